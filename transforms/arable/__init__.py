@@ -23,7 +23,7 @@ from transforms.arable import (
     timetable,
     trail,
 )
-from transforms.arable.frames import SYSTEM
+from transforms.arable.frames import SYSTEM, among
 from transforms.arable.land import Land, land
 
 NOTICE = (
@@ -116,7 +116,7 @@ def _in_the_fields(held: Land, frames: Frames, factors: Factors, settings: Setti
 def _after_harvest(held: Land, frames: Frames, factors: Factors, settings: Settings) -> Computed:
     """Drying, storage and protein."""
     claiming = pl.concat(frames[name].select("farm_id") for name in (*_INSTALLATIONS, "collector_deliveries"))
-    grown = drying.harvests(held.plots.join(claiming, on="farm_id", how="semi"), held.years)
+    grown = drying.harvests(among(held.plots, claiming, ["farm_id"]), held.years)
     uses, gains, findings = [], [], []
     for name in _INSTALLATIONS:
         used, on_uses = drying.energy_uses(frames[name], held.years, name, factors)

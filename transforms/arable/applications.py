@@ -4,7 +4,7 @@ import polars as pl
 
 from contracts.factors import Factors
 from contracts.findings import PLACE, error, warning
-from transforms.arable import amg, calendar, emissions
+from transforms.arable import amg, calendar, emissions, positions
 from transforms.arable.frames import (
     AREA_MARGIN,
     IN_PROJECT,
@@ -23,15 +23,16 @@ from transforms.arable.frames import (
     with_flag,
 )
 from transforms.arable.plots import BEYOND_PARCEL
+from transforms.arable.positions import CAMPAIGN_KEY, PARCEL_KEY, YEAR_KEY
 from transforms.periods import OUTSIDE_PERIOD
 from transforms.units import PER_CENT
 
 _KEPT = [
     *SYSTEM_YEAR,
+    *(CAMPAIGN_KEY, YEAR_KEY, PARCEL_KEY),
     "period",
     "regional",
     "parcel_id",
-    "parcel_key",
     "product",
     "area_ha",
     "whole_parcel",
@@ -83,15 +84,14 @@ UNFIT_FOOTPRINT = error(
 
 
 def main_crops(sown: pl.DataFrame) -> pl.DataFrame:
-    """What an application takes from its parcel's main crop."""
-    main = sown.select("parcel_key", "role", "system_id", "period", "regional", main_ha="area_ha").filter(IS_MAIN)
-    doubled = main["parcel_key"].n_unique() < main.height
-    return (main.unique("parcel_key", keep="first") if doubled else main).drop("role")
+    """What an application takes from its parcel's main crop. The other crops have no key."""
+    key = pl.when(IS_MAIN).then(PARCEL_KEY)
+    return sown.select(key, CAMPAIGN_KEY, "system_id", "period", "regional", main_ha="area_ha")
 
 
 def on_parcels(rows: pl.DataFrame, main: pl.DataFrame, typed: pl.DataFrame, farms: pl.DataFrame) -> Checked:
     """The applications that count, each with its main crop's system. `typed` holds every row of crops."""
-    rows = attach(rows, main, "parcel_key")
+    rows = rows.hstack(positions.taken(main.drop(PARCEL_KEY), positions.first_rows(rows[PARCEL_KEY], main[PARCEL_KEY])))
 
     # An application with no counted crop is an error, unless its year or its crop is itself set aside.
     years = farms.select("farm_id", "reference", "reference_start", "reference_end", "first_year", "open_year")
@@ -113,7 +113,7 @@ def on_parcels(rows: pl.DataFrame, main: pl.DataFrame, typed: pl.DataFrame, farm
 def with_defaults(rows: pl.DataFrame, defaults: pl.DataFrame) -> pl.DataFrame:
     """Add a product's factors. A value that the row already holds takes the place of the product's."""
     both = [name for name in defaults.columns if name in rows and name != "product"]
-    joined = rows.join(defaults, on="product", how="left", suffix="_usual", maintain_order="left")
+    joined = attach(rows, defaults.rename({name: f"{name}_usual" for name in both}), "product")
     return joined.with_columns(pl.coalesce(name, f"{name}_usual") for name in both).drop(
         f"{name}_usual" for name in both
     )

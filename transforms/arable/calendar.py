@@ -18,7 +18,9 @@ from transforms.arable.frames import (
     attach,
     unplaced,
     with_flag,
+    with_totals,
 )
+from transforms.arable.positions import CAMPAIGN_KEY, YEAR_KEY
 from transforms.periods import OUTSIDE_PERIOD, counted_years, with_start
 from transforms.sums import whole_sum
 
@@ -166,6 +168,17 @@ def due_years(rows: pl.DataFrame, *kept: str) -> pl.DataFrame:
     return both.with_columns(regional=IN_REFERENCE & (pl.col("reference") != "specific"))
 
 
+def system_years(systems: pl.DataFrame) -> pl.DataFrame:
+    """The due years of each system, with the keys that rows take from them."""
+    due = due_years(systems, *SYSTEM, "late", *PLACE).with_row_index(CAMPAIGN_KEY)
+    return attach(due, due.select(FARM_YEAR).unique(maintain_order=True).with_row_index(YEAR_KEY), FARM_YEAR)
+
+
+def year_keys(due: pl.DataFrame) -> pl.DataFrame:
+    """A row per farm and year of `system_years`, with its key."""
+    return due.select(*FARM_YEAR, YEAR_KEY).unique(YEAR_KEY)
+
+
 def counted(rows: pl.DataFrame, years: pl.DataFrame, on: list[str]) -> Checked:
     """The records of years that count, with their `period`, and a warning on each of the others."""
     dated = attach(rows, years.select(*on, "period", "regional"), on)
@@ -177,11 +190,11 @@ def counted(rows: pl.DataFrame, years: pl.DataFrame, on: list[str]) -> Checked:
     ]
 
 
-def system_campaigns(systems: pl.DataFrame, plots: pl.DataFrame) -> Checked:
-    """A row per system and year with main crops, and their area. A system is `active` if it has a project year."""
-    areas = stretches.sums(plots.filter(IS_MAIN), SYSTEM_YEAR, area_ha=pl.col("area_ha")).with_columns(sown=True)
-    due = attach(due_years(systems, *SYSTEM, "late", *PLACE), areas, SYSTEM_YEAR)
-    sown, year = pl.col("sown").is_not_null(), pl.col("year")
+def system_campaigns(due: pl.DataFrame, plots: pl.DataFrame) -> Checked:
+    """The `due` years that have main crops, with their area. A system is `active` if it has a project year."""
+    main = plots.select(pl.when(IS_MAIN).then(CAMPAIGN_KEY), "area_ha")
+    due = with_totals(due, main, CAMPAIGN_KEY, area_ha=pl.col("area_ha"), sown=pl.lit(1))
+    sown, year = pl.col("sown") > 0, pl.col("year")
     due = due.with_columns(last_sown=pl.when(sown & IN_PROJECT).then(year).max().over(SYSTEM))
     due = due.with_columns(active=pl.col("last_sown").is_not_null())
     lacking = due.filter(~sown, "active").sort(SYSTEM_YEAR)
@@ -196,9 +209,11 @@ def system_campaigns(systems: pl.DataFrame, plots: pl.DataFrame) -> Checked:
     ]
 
 
-def farm_campaigns(farms: pl.DataFrame, campaigns: pl.DataFrame, declared: pl.DataFrame) -> pl.DataFrame:
+def farm_campaigns(
+    farms: pl.DataFrame, campaigns: pl.DataFrame, keys: pl.DataFrame, declared: pl.DataFrame
+) -> pl.DataFrame:
     """A row per farm and year, with its area and declarations. A late system's history was not the farm's."""
     farmed = campaigns.filter(IN_PROJECT | ~pl.col("late"))
-    areas = farmed.group_by(FARM_YEAR).agg(area_ha=whole_sum(pl.col("area_ha")))
-    due = due_years(farms.drop_nulls("last_year"), "farm_id", "fuel_method")
-    return attach(attach(due, areas, FARM_YEAR), unplaced(declared), FARM_YEAR)
+    areas = farmed.group_by(YEAR_KEY).agg(area_ha=whole_sum(pl.col("area_ha")))
+    due = attach(due_years(farms.drop_nulls("last_year"), "farm_id", "fuel_method"), keys, FARM_YEAR)
+    return attach(attach(due, areas, YEAR_KEY), unplaced(declared), FARM_YEAR)

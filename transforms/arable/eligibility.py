@@ -5,8 +5,8 @@ import polars as pl
 from contracts.factors import Factors
 from contracts.findings import PLACE, error
 from contracts.method import Criterion, Settings
-from transforms.arable import domain
-from transforms.arable.frames import FARM_YEAR, IN_REFERENCE, IS_MAIN, attach
+from transforms.arable import domain, species, stretches
+from transforms.arable.frames import FARM_YEAR, IN_REFERENCE, IS_MAIN, attach, with_flag
 from transforms.arable.terms import net_balance
 from transforms.units import PER_CENT
 
@@ -131,21 +131,21 @@ def of_crops(
     plots: pl.DataFrame, known: pl.DataFrame, stocks: pl.DataFrame, factors: Factors
 ) -> tuple[list[pl.DataFrame], list[pl.DataFrame]]:
     """The method's scope and the model's domain, with their findings."""
-    main = plots.select("farm_id", "role", "regional", "crop", *PLACE).filter(IS_MAIN, ~pl.col("regional"))
-    usual = known.filter(IS_MAIN)
-    grown = attach(main.lazy().select("farm_id", "crop").unique().collect(), usual.select("crop", "in_scope"), "crop")
-    scope = grown.group_by("farm_id").agg(listed=pl.col("in_scope").fill_null(False).all())
+    main = plots.select("farm_id", "crop", "species", *PLACE, own=IS_MAIN & ~pl.col("regional"))
+    main, own, listed = species.with_parameters(main, known, "in_scope"), pl.col("own"), pl.col("in_scope")
+    farms = stretches.distinct(main.select("farm_id", own).filter(own), ["farm_id"])
+    scope = with_flag(farms, main.filter(own, listed.ne_missing(True)), ["farm_id"], "unlisted")
 
     modelled, on_domain = domain.modelled_farms(plots, known, stocks, factors)
     return [
         IN_SCOPE.judge(
-            scope, _shown(pl.col("listed")), "Section 1.4.1 covers each crop.", "Cultures de la partie 1.4.1."
+            scope, _shown(~pl.col("unlisted")), "Section 1.4.1 covers each crop.", "Cultures de la partie 1.4.1."
         ),
         MODEL_DOMAIN.judge(
             modelled, _shown(~pl.col("outside")), "No crop beyond the model's domain.", "Aucune culture hors domaine."
         ),
     ], [
-        OUT_OF_SCOPE.at(main.join(usual.filter(~pl.col("in_scope")), on="crop", how="semi"), "crop"),
+        OUT_OF_SCOPE.at(main.filter(own, ~listed), "crop"),
         *on_domain,
     ]
 

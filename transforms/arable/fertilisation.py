@@ -5,6 +5,7 @@ import polars as pl
 from contracts.factors import Factors
 from transforms.arable import emissions, liming
 from transforms.arable.frames import IN_PROJECT, IN_REFERENCE, SYSTEM, SYSTEM_YEAR, attach, with_totals
+from transforms.arable.positions import CAMPAIGN_KEY
 from transforms.sums import whole_mean
 
 
@@ -13,10 +14,10 @@ def with_supplies(
 ) -> pl.DataFrame:
     """Add the sums of each system's rows in a year."""
     shared = ("n_kg", "uninhibited_n_kg", "volatilised_n_kg", "upstream_kgco2e")
-    rows = with_totals(campaigns, plots, SYSTEM_YEAR, residue_n_kg=pl.col("residue_n_kg"))
+    rows = with_totals(campaigns, plots, CAMPAIGN_KEY, residue_n_kg=pl.col("residue_n_kg"))
     of_mineral = {f"mineral_{name}": pl.col(name) for name in shared}
-    rows = with_totals(rows, mineral, SYSTEM_YEAR, **of_mineral, urea_co2_kg=pl.col("urea_co2_kg"))
-    rows = with_totals(rows, organic, SYSTEM_YEAR, **{f"organic_{name}": pl.col(name) for name in shared})
+    rows = with_totals(rows, mineral, CAMPAIGN_KEY, **of_mineral, urea_co2_kg=pl.col("urea_co2_kg"))
+    rows = with_totals(rows, organic, CAMPAIGN_KEY, **{f"organic_{name}": pl.col(name) for name in shared})
     return with_totals(rows, limed, SYSTEM_YEAR, lime_co2_kg=pl.col("co2_kg"), lime_upstream=pl.col("upstream_kgco2e"))
 
 

@@ -7,7 +7,7 @@ import polars as pl
 from contracts.factors import Factors
 from contracts.findings import PLACE, error
 from contracts.names import fold
-from transforms.arable import stretches
+from transforms.arable import positions, stretches
 from transforms.arable.remembered import remembered
 
 SYSTEM = ["farm_id", "system_id"]
@@ -42,6 +42,8 @@ def attach(rows: pl.DataFrame, other: pl.DataFrame, on: str | Sequence[str]) -> 
     if added and set(added).isdisjoint(rows.columns):
         if other.is_empty() or rows.is_empty():
             return rows.hstack([other[name].clear(rows.height) for name in added])
+        if positions.is_one(keys) and (found := positions.matches(rows, other, keys[0])) is not None:
+            return rows.hstack(found)
         # A join copies the columns that it is given, and leaves them in pieces.
         if rows.height > stretches.LARGE and (found := stretches.matches(rows, other, keys)) is not None:
             return rows.hstack(found)
@@ -50,21 +52,16 @@ def attach(rows: pl.DataFrame, other: pl.DataFrame, on: str | Sequence[str]) -> 
 
 def among(rows: pl.DataFrame, other: pl.DataFrame, on: Sequence[str]) -> pl.DataFrame:
     """The rows that have a match in `other`."""
-    return rows.clear() if rows.is_empty() or other.is_empty() else rows.join(other, on=on, how="semi")
+    if rows.is_empty() or other.is_empty():
+        return rows.clear()
+    if positions.is_one(on):
+        return rows.filter(positions.first_rows(rows[on[0]], other[on[0]]).is_not_null())
+    return rows.join(other, on=on, how="semi")
 
 
 def apart(rows: pl.DataFrame, other: pl.DataFrame, on: Sequence[str]) -> pl.DataFrame:
     """The rows that have none."""
     return rows if rows.is_empty() or other.is_empty() else rows.join(other, on=on, how="anti")
-
-
-def parcel_keys(rows: pl.DataFrame) -> pl.Expr:
-    """`parcel_key`, one number for a farm, year and parcel of `rows`, which joins four times as fast as the three."""
-    key = pl.col("year").cast(pl.Int64)
-    for name in ("farm_id", "parcel_id"):
-        names = stretches.distinct(rows, [name])[name].drop_nulls().sort()
-        key = key * len(names) + pl.col(name).cast(pl.Enum(names), strict=False).to_physical()
-    return key.alias("parcel_key")
 
 
 def repeated(rows: pl.DataFrame, *columns: str | pl.Expr) -> pl.DataFrame:
@@ -79,11 +76,17 @@ def unplaced(rows: pl.DataFrame) -> pl.DataFrame:
     return rows.drop(PLACE)
 
 
-def with_totals(base: pl.DataFrame, rows: pl.DataFrame, on: Sequence[str], **values: pl.Expr) -> pl.DataFrame:
+def with_totals(base: pl.DataFrame, rows: pl.DataFrame, on: str | Sequence[str], **values: pl.Expr) -> pl.DataFrame:
     """Add the sums of `values` over the matching rows: 0 with no such row, null if one of them is."""
-    totals = stretches.sums(rows, on, **values).with_columns(held=True)
+    keys = [on] if isinstance(on, str) else list(on)
+    if rows.is_empty():
+        return base.with_columns(pl.lit(0.0).alias(name) for name in values)
+    if positions.is_one(keys):
+        summed = rows.select(*keys, **values)
+        return base.hstack(positions.sums(base[keys[0]], summed[keys[0]], summed.drop(keys)))
+    totals = stretches.sums(rows, keys, **values).with_columns(held=True)
     none = pl.col("held").is_null()
-    joined = attach(base, totals, on)
+    joined = attach(base, totals, keys)
     return joined.with_columns(pl.when(none).then(0.0).otherwise(name).alias(name) for name in values).drop("held")
 
 

@@ -13,6 +13,7 @@ from transforms.arable.frames import (
     IN_PROJECT,
     IN_REFERENCE,
     Checked,
+    among,
     attach,
     label,
     needs_factor,
@@ -21,6 +22,7 @@ from transforms.arable.frames import (
     with_flag,
     with_totals,
 )
+from transforms.arable.positions import YEAR_KEY
 from transforms.sums import whole_mean
 from transforms.units import KG_PER_T
 
@@ -135,7 +137,11 @@ def fuel(frames: Frames, years: pl.DataFrame, plots: pl.DataFrame, regional: pl.
 
     due = recorded.filter(~pl.col("no_fuel").fill_null(False)).drop_nulls("area_ha").sort(FARM_YEAR)
     by_operations = pl.col("fuel_method") == "C"
-    irrigated = recorded.filter(by_operations).join(plots.filter(pl.col("irrigation_mm") > 0), on=FARM_YEAR, how="semi")
+    irrigated = among(
+        recorded.filter(by_operations),
+        plots.select(YEAR_KEY, "irrigation_mm").filter(pl.col("irrigation_mm") > 0),
+        [YEAR_KEY],
+    )
     low, high = _USUAL_LITRES_PER_HA
     unusual = yearly.join(burnt, on=FARM_YEAR, how="semi").filter(~pl.col("litres_per_ha").is_between(low, high))
     findings = [

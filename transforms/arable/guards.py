@@ -19,8 +19,8 @@ from transforms.arable.frames import (
     with_flag,
     with_totals,
 )
+from transforms.arable.positions import CAMPAIGN_KEY, PARCEL_KEY, YEAR_KEY
 from transforms.arable.terms import DOWNSTREAM
-from transforms.sums import whole_sum
 
 # Bounds of warnings. None of them changes a result.
 _MOST_COVER_T_HA = 7.0
@@ -132,21 +132,21 @@ def applications(
 
     Manure alone does not make a legume usually fertilised.
     """
-    main = plots.select(*PARCEL_YEAR, "parcel_key", "crop", "species", "area_ha", "unfertilised", *PLACE)
-    main = main.filter(plots.select(IS_MAIN & ~pl.col("regional")).to_series())
-    for name, rows in (("mineral", mineral), ("organic", organic)):
-        n_kg = pl.col("n_kg")
-        sums = rows.group_by("parcel_key").agg(whole_sum(n_kg).alias(name), pl.len().alias(f"{name}_rows"))
-        none = pl.col(f"{name}_rows").is_null()
-        main = attach(main, sums, "parcel_key").with_columns(
-            pl.when(none).then(0.0).otherwise(name).alias(name), pl.col(f"{name}_rows").fill_null(0)
-        )
-    main = species.with_parameters(main, known, "usually_fertilised")
-    area, by_table = pl.col("area_ha"), pl.col("usually_fertilised")
+    main = plots.select(
+        *(*PARCEL_YEAR, PARCEL_KEY, YEAR_KEY, "crop", "species", "area_ha", "unfertilised", *PLACE),
+        own=IS_MAIN & ~pl.col("regional"),
+    )
+    area, own, n_kg = pl.col("area_ha"), pl.col("own"), pl.col("n_kg")
+    main = with_totals(main, mineral, PARCEL_KEY, mineral=n_kg, mineral_rows=pl.lit(1))
+    main = with_totals(main, organic, PARCEL_KEY, organic=n_kg, organic_rows=pl.lit(1))
+    main, by_table = species.with_parameters(main, known, "usually_fertilised"), pl.col("usually_fertilised")
     fed = (pl.col("mineral") > 0) | ((pl.col("organic") > 0) & by_table.is_null())
-    bare = main.filter(pl.col("mineral") == 0, pl.col("unfertilised").ne_missing(True))
-    alike = main.filter(pl.col("crop").is_in(bare["crop"].unique().implode()))
-    habits = alike.group_by(*FARM_YEAR, "crop").agg(habit=2 * (area * fed).sum() >= area.sum()).filter("habit")
+    bare = main.filter(own, pl.col("mineral") == 0, pl.col("unfertilised").ne_missing(True))
+    alike = main.select(YEAR_KEY, "farm_id", "crop", area, fed=fed).filter(
+        main.select(own & pl.col("crop").is_in(bare["crop"].unique().implode())).to_series()
+    )
+    shares = among(alike, alike.filter("fed"), [YEAR_KEY]).group_by(YEAR_KEY, "farm_id", "crop")
+    habits = shares.agg(habit=2 * (area * pl.col("fed")).sum() >= area.sum()).filter("habit")
     missing = (
         with_flag(bare, habits, ["farm_id", "crop"], "habit")
         .filter(by_table | pl.col("habit"))
@@ -154,17 +154,19 @@ def applications(
         .join(farms.filter("unfertilised"), on="farm_id", how="anti")
     )
     empty, manured = pl.col("mineral_rows") + pl.col("organic_rows") == 0, pl.col("organic") > 0
-    some = mineral.filter(~pl.col("whole_parcel"), pl.col("n_kg") > 0).select("parcel_key")
-    treated = among(mineral.filter(pl.col("n_kg") > 0), some, ["parcel_key"]) if some.height else mineral.clear()
-    partly = main.join(treated.group_by("parcel_key").agg(treated_ha=area.sum()), on="parcel_key")
+    some = mineral.filter(~pl.col("whole_parcel"), n_kg > 0).select(PARCEL_KEY)
+    treated = among(mineral, some, [PARCEL_KEY]).filter(n_kg > 0)
+    partly = attach(
+        among(main, some, [PARCEL_KEY]), treated.group_by(PARCEL_KEY).agg(treated_ha=area.sum()), PARCEL_KEY
+    )
     findings = [
         NO_APPLICATION.at(missing.filter(empty), "unfertilised"),
         NO_NITROGEN.at(once_per(missing.filter(~empty, pl.col("organic") == 0), "crop"), "unfertilised"),
         NO_MINERAL.at(once_per(missing.filter(manured, "habit"), "crop"), "unfertilised"),
-        PART_OF_PARCEL.at(once_per(partly.filter(pl.col("treated_ha") * AREA_MARGIN < area)), "parcel_id"),
+        PART_OF_PARCEL.at(once_per(partly.filter(own, pl.col("treated_ha") * AREA_MARGIN < area)), "parcel_id"),
     ]
     for name, most in (("mineral", _MOST_MINERAL_N_KG_HA), ("organic", _MOST_ORGANIC_N_KG_HA)):
-        heavy = main.filter(pl.col(name) > most * area).with_columns(n_kg_ha=pl.col(name) / area)
+        heavy = main.filter(own, pl.col(name) > most * area).with_columns(n_kg_ha=pl.col(name) / area)
         findings.append(UNUSUAL_DOSE.at(heavy, "parcel_id", table=f"{name}_applications", most=most))
     return findings
 
@@ -186,36 +188,30 @@ def moved_parcels(sown: pl.DataFrame, systems: pl.DataFrame) -> pl.DataFrame:
     return MOVED.at(once_per(latest), "system_id")
 
 
-def crops(plots: pl.DataFrame, known: pl.DataFrame, farms: pl.DataFrame, systems: pl.DataFrame) -> list[pl.DataFrame]:
+def crops(
+    plots: pl.DataFrame, known: pl.DataFrame, farms: pl.DataFrame, systems: pl.DataFrame, due: pl.DataFrame
+) -> list[pl.DataFrame]:
     """Yields, covers and irrigation of the farm's own records."""
-    own = plots.filter(~pl.col("regional")).select(
-        *SYSTEM_YEAR,
-        "parcel_id",
-        "period",
-        "role",
-        "crop",
-        "species",
-        *PLACE,
-        "parcel_key",
-        "area_ha",
-        "dry_t_ha",
-        "irrigation_mm",
-    )
+    own = plots.filter(~pl.col("regional"))
     own = species.with_parameters(own, known, "lowest_t_dm_ha", "highest_t_dm_ha", "spring_sown")
     dry, area, cover = pl.col("dry_t_ha"), pl.col("area_ha"), pl.col("role") == "cover"
     highest = pl.coalesce("highest_t_dm_ha", pl.when(IS_MAIN).then(_MOST_CROP_T_HA).otherwise(_MOST_CATCH_T_HA))
-    mixtures = own.select(*PARCEL_YEAR, *PLACE, "parcel_key", "role", "area_ha", carried=dry * area).filter(cover)
-    mixtures = mixtures.group_by("parcel_key").agg(
-        pl.col(*PARCEL_YEAR, *PLACE).first(), dry_t_ha=pl.col("carried").sum() / area.max()
+    covers = own.select(*PARCEL_YEAR, *PLACE, PARCEL_KEY, "area_ha", "dry_t_ha", cover=cover).filter("cover")
+    # A mixture weighs no more than its covers would if each had the whole parcel.
+    covers = with_totals(covers, covers, PARCEL_KEY, most_t_ha=dry.fill_null(0))
+    mixtures = (
+        covers.filter(pl.col("most_t_ha") >= _MOST_COVER_T_HA)
+        .group_by(PARCEL_KEY)
+        .agg(pl.col(*PARCEL_YEAR, *PLACE).first(), dry_t_ha=(dry * area).sum() / area.max())
     )
 
     irrigated = own.filter(pl.col("irrigation_mm") > 0)
     blank = among(own.filter(pl.col("irrigation_mm").is_null()), irrigated, ["farm_id", "role", "crop"])
+    spring = pl.col("spring_sown").fill_null(True)
+    sown = with_totals(due.filter(IN_REFERENCE), own, CAMPAIGN_KEY, others=~IS_MAIN, spring=spring)
     bare = (
-        own.select(*SYSTEM, "period", "role", "spring_sown")
-        .filter(IN_REFERENCE)
-        .group_by(SYSTEM)
-        .agg(bare=IS_MAIN.all() & pl.col("spring_sown").fill_null(True).any())
+        sown.group_by(SYSTEM)
+        .agg(bare=(pl.col("others").sum() == 0) & (pl.col("spring").sum() > 0))
         .filter("bare")
         .join(farms.filter(~pl.col("nitrate_zone")), on="farm_id", how="anti")
     )
@@ -229,7 +225,7 @@ def crops(plots: pl.DataFrame, known: pl.DataFrame, farms: pl.DataFrame, systems
 
 def area_falls(due: pl.DataFrame, campaigns: pl.DataFrame, declared: pl.DataFrame) -> pl.DataFrame:
     """`due` holds every year that each system should have. Each is held to the year before it."""
-    years = with_totals(due, campaigns, SYSTEM_YEAR, area_ha=pl.col("area_ha")).sort(SYSTEM_YEAR)
+    years = with_totals(due, campaigns, CAMPAIGN_KEY, area_ha=pl.col("area_ha")).sort(SYSTEM_YEAR)
     years = years.with_columns(before_ha=pl.col("area_ha").shift().over(SYSTEM))
     fallen = years.filter(pl.col("area_ha") * AREA_MARGIN < pl.col("before_ha"))
     return AREA_FALL.at(fallen.join(declared.drop_nulls("area_change"), on=FARM_YEAR, how="anti"), "area_ha")

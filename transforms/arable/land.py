@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from contracts.factors import Factors
+from contracts.findings import PLACE
 from contracts.method import Settings
 from contracts.tables import Frames
 from transforms.arable import (
@@ -15,11 +16,13 @@ from transforms.arable import (
     liming,
     miscanthus,
     pac,
+    parcels,
     plots,
     regional,
     species,
 )
-from transforms.arable.frames import FARM_YEAR, SYSTEM, parcel_keys, with_totals
+from transforms.arable.frames import FARM_YEAR, SYSTEM, Checked, apart, attach, with_totals
+from transforms.arable.positions import CAMPAIGN_KEY, PARCEL_KEY, YEAR_KEY
 
 
 @dataclass(frozen=True)
@@ -50,33 +53,37 @@ def land(frames: Frames, factors: Factors, settings: Settings) -> Land:
     systems = systems.with_columns(pl.col("depth_cm").fill_null(factors["soil_depth_cm"]))
     declared = pac.declared_parcels(frames["pac_parcels"], factors)
 
-    sown, on_sown = plots.sown(frames, systems, declared, factors)
+    due = calendar.system_years(systems)
+    year_keys = calendar.year_keys(due)
+    sown, own_parcels, on_sown = plots.sown(frames, due, declared, factors)
     own, on_yields = plots.harvested(sown.filter(~pl.col("regional")), frames, farms, known, factors)
-    assumed = regional.references(systems, sown, farms, known, factors)
-    # Negative keys keep a regional crop, which stands for a parcel, apart from the farm's own.
-    grown = pl.concat([own, assumed.plots.with_columns(parcel_key=-parcel_keys(assumed.plots))], how="diagonal")
-    grown = plots.with_returns(grown, known, systems.select(*SYSTEM, "depth_cm"), factors)
+    assumed = regional.references(systems, due, sown, farms, known, factors)
+    # A regional crop stands for a parcel of its system, and is kept apart from the farm's own.
+    standing = parcels.numbered(assumed.plots, CAMPAIGN_KEY)[0].with_columns(
+        pl.col(PARCEL_KEY) + len(own_parcels.pairs)
+    )
+    depths = attach(due, systems.select(*SYSTEM, "depth_cm"), SYSTEM).select(CAMPAIGN_KEY, "depth_cm")
+    grown = plots.with_returns(pl.concat([own, standing], how="diagonal"), known, depths, factors)
 
     # A semi-generic year counts as sown even when its regional values are lacking: those have their own errors.
-    unpriced = sown.filter("regional").join(assumed.crops, on=SYSTEM, how="anti")
-    held = pl.concat(each.select(*SYSTEM, "year", "role", "area_ha") for each in (grown, unpriced))
-    campaigns, on_campaigns = calendar.system_campaigns(systems, held)
+    unpriced = apart(sown.filter("regional"), assumed.crops, SYSTEM)
+    held = pl.concat(each.select(CAMPAIGN_KEY, "role", "area_ha") for each in (grown, unpriced))
+    campaigns, on_campaigns = calendar.system_campaigns(due, held)
     campaigns, on_planting = miscanthus.planted_campaigns(campaigns, frames["miscanthus"], grown)
-    years = calendar.farm_campaigns(farms, campaigns, frames["farm_years"])
-    years = with_totals(years, campaigns.filter("planted"), FARM_YEAR, miscanthus_ha=pl.col("area_ha"))
+    years = calendar.farm_campaigns(farms, campaigns, year_keys, frames["farm_years"])
+    years = with_totals(years, campaigns.filter("planted"), YEAR_KEY, miscanthus_ha=pl.col("area_ha"))
 
-    offered = frames["supplier_footprints"]
-    main, key = applications.main_crops(sown), parcel_keys(sown)
-    mineral, on_mineral = applications.on_parcels(
-        frames["mineral_applications"].with_columns(key), main, frames["crops"], farms
-    )
-    mineral, on_nutrients = applications.mineral(
-        pl.concat([mineral, assumed.mineral], how="diagonal"), offered, factors
-    )
-    organic, on_organic = applications.on_parcels(
-        frames["organic_applications"].with_columns(key), main, frames["crops"], farms
-    )
-    organic, on_contents = applications.organic(pl.concat([organic, assumed.organic], how="diagonal"), offered, factors)
+    offered, main = frames["supplier_footprints"], applications.main_crops(sown)
+
+    def applied(table: str, regional_rows: pl.DataFrame) -> Checked:
+        rows = own_parcels.keyed(attach(frames[table], year_keys, FARM_YEAR))
+        rows, findings = applications.on_parcels(rows, main, frames["crops"], farms)
+        return pl.concat([rows, regional_rows], how="diagonal"), findings
+
+    mineral, on_mineral = applied("mineral_applications", assumed.mineral)
+    mineral, on_nutrients = applications.mineral(mineral, offered, factors)
+    organic, on_organic = applied("organic_applications", assumed.organic)
+    organic, on_contents = applications.organic(organic, offered, factors)
     limed, on_liming = liming.limings(frames, campaigns, systems, factors)
     supplied = ["farm_id", "supplier_product"]
     named = pl.concat(each.select(supplied).drop_nulls() for each in (mineral, organic, limed))
@@ -88,12 +95,12 @@ def land(frames: Frames, factors: Factors, settings: Settings) -> Land:
         applications.unfit_footprints(footprints, factors),
         *guards.applications(grown, mineral, organic, known, farms, frames["farm_years"]),
         guards.techniques(organic),
-        *likeness.carbon_inputs(years, grown, organic),
+        *likeness.carbon_inputs(years, year_keys, grown, organic),
         likeness.area_rises(years, systems),
         *likeness.energy(frames, years),
         guards.moved_parcels(sown, systems),
-        *guards.crops(grown, known, farms, systems),
-        guards.area_falls(calendar.due_years(systems, *SYSTEM), campaigns, frames["farm_years"]),
+        *guards.crops(grown, known, farms, systems, due),
+        guards.area_falls(due.drop(PLACE), campaigns, frames["farm_years"]),
     ]
     return Land(
         farms,

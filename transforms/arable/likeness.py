@@ -13,7 +13,9 @@ from transforms.arable.frames import (
     apart,
     attach,
     once_per,
+    with_totals,
 )
+from transforms.arable.positions import YEAR_KEY
 
 BLANK_RESIDUES = error(
     "missing_value",
@@ -58,15 +60,16 @@ def blank_residues(plots: pl.DataFrame) -> pl.DataFrame:
     return BLANK_RESIDUES.at(blank, "residues_exported")
 
 
-def carbon_inputs(years: pl.DataFrame, plots: pl.DataFrame, organic: pl.DataFrame) -> list[pl.DataFrame]:
-    due, key = years.filter(IN_REFERENCE, ~pl.col("regional")).select(FARM_YEAR), [*FARM_YEAR, "period"]
-    found = []
-    for rows, what, what_fr in (
-        (plots.select(*key, "role").filter(role="cover"), "cover", "couvert"),
-        (organic.select(key), "organic product", "apport organique"),
+def carbon_inputs(
+    years: pl.DataFrame, keys: pl.DataFrame, plots: pl.DataFrame, organic: pl.DataFrame
+) -> list[pl.DataFrame]:
+    recorded, found = years.filter(IN_REFERENCE, ~pl.col("regional")).select(*FARM_YEAR, YEAR_KEY), []
+    for rows, counts, what, what_fr in (
+        (plots, IN_REFERENCE & (pl.col("role") == "cover"), "cover", "couvert"),
+        (organic, IN_REFERENCE, "organic product", "apport organique"),
     ):
-        held = rows.filter(IN_REFERENCE).select(FARM_YEAR).unique()
-        bare = apart(among(due, held, ["farm_id"]), held, FARM_YEAR).sort(FARM_YEAR)
+        held = with_totals(keys, rows, YEAR_KEY, count=counts).filter(pl.col("count") > 0)
+        bare = apart(among(recorded, held, ["farm_id"]), held, [YEAR_KEY]).sort(FARM_YEAR)
         found.append(BARE_YEAR.at(bare, "year", what=what, what_fr=what_fr))
     return found
 

@@ -16,8 +16,8 @@ from transforms.arable.frames import (
     apart,
     attach,
     respelled,
-    with_flag,
 )
+from transforms.arable.positions import CAMPAIGN_KEY, YEAR_KEY
 
 # Below this, a gap in area is within the precision of an outline.
 _SMALLEST_GAP_HA = 0.1
@@ -149,11 +149,10 @@ def _history(rows: pl.DataFrame, free: pl.DataFrame, years: pl.DataFrame) -> Che
     parcels = attach(free.join(wanted, on=FARM_YEAR, how="semi"), only, FARM_YEAR)
     parcels = attach(parcels, known.select("farm_id", "declared_id", "system_id"), ["farm_id", "declared_id"])
     parcels = parcels.with_columns(system_id=pl.coalesce("only", "system_id"))
-    parcels = with_flag(parcels, wanted, SYSTEM_YEAR, "placed")
-    placed = pl.col("placed") & pl.col("declared_crop").is_not_null()
+    parcels = attach(parcels, wanted.select(*SYSTEM_YEAR, CAMPAIGN_KEY, YEAR_KEY), SYSTEM_YEAR)
+    placed = pl.col(CAMPAIGN_KEY).is_not_null() & pl.col("declared_crop").is_not_null()
     history = parcels.filter(placed).select(
-        *SYSTEM_YEAR,
-        "declared_id",
+        *(*SYSTEM_YEAR, CAMPAIGN_KEY, YEAR_KEY, "declared_id"),
         *PLACE,
         parcel_id="declared_id",
         role=pl.lit("main"),

@@ -5,21 +5,20 @@ import polars as pl
 from contracts.factors import Factors
 from contracts.findings import PLACE, error, warning
 from contracts.tables import Frames
-from transforms.arable import amg, calendar, covers, emissions, likeness, pac, species
+from transforms.arable import amg, calendar, covers, emissions, likeness, pac, parcels, positions, species
 from transforms.arable.frames import (
     AREA_MARGIN,
     FARM_YEAR,
     IS_MAIN,
-    SYSTEM,
     SYSTEM_YEAR,
     Checked,
     attach,
     label,
     needs_value,
     once_per,
-    parcel_keys,
     repeated,
 )
+from transforms.arable.positions import CAMPAIGN_KEY, PARCEL_KEY, YEAR_KEY
 from transforms.periods import OUTSIDE_PERIOD
 from transforms.units import KG_PER_T, PER_CENT
 
@@ -28,6 +27,7 @@ COLUMNS = [
     *(*SYSTEM_YEAR, "period", "regional", "parcel_id", "role", "crop", "species", *PLACE),
     *("area_ha", "dry_t_ha", "exported_frac", "irrigation_mm", "unfertilised"),
     *("area_from", "yield_from", "block", "parcel", "department", "sowing_month", "end_month"),
+    *(CAMPAIGN_KEY, YEAR_KEY, PARCEL_KEY),
 ]
 
 TWO_MAIN_CROPS = error(
@@ -71,53 +71,61 @@ RESIDUES_LEFT = warning(
 )
 
 
-def sown(frames: Frames, systems: pl.DataFrame, declared: pl.DataFrame, factors: Factors) -> Checked:
-    """The counted rows with their crop and area. Of a semi-generic reference, only the main crops are kept."""
-    listed = frames["systems"]
-    only = listed.filter(pl.len().over("farm_id") == 1).select("farm_id", only="system_id")
-    rows = attach(frames["crops"], only, "farm_id").with_columns(pl.coalesce("system_id", "only")).drop("only")
+def sown(
+    frames: Frames, due: pl.DataFrame, declared: pl.DataFrame, factors: Factors
+) -> tuple[pl.DataFrame, parcels.Parcels, list[pl.DataFrame]]:
+    """The rows of `due` years, with their crop and area. Of a semi-generic reference, only the main crops are kept."""
+    rows = frames["crops"]
+    if rows["system_id"].has_nulls():
+        only = frames["systems"].filter(pl.len().over("farm_id") == 1).select("farm_id", only="system_id")
+        rows = attach(rows, only, "farm_id").with_columns(pl.coalesce("system_id", "only")).drop("only")
     no_system = needs_value(rows, "system_id", "unless systems lists just one", "sauf si un seul système est décrit")
 
-    years = calendar.due_years(systems, "farm_id", "system_id", "late")
-    rows = attach(rows.drop_nulls("system_id"), years.drop("late"), SYSTEM_YEAR)
-    unused = pl.col("regional") & ~(IS_MAIN & (pl.col("reference") == "semi_generic"))
+    semi = pl.col("reference") == "semi_generic"
+    years = due.select(*SYSTEM_YEAR, CAMPAIGN_KEY, YEAR_KEY, "period", "regional", semi=semi)
+    rows = attach(rows.drop_nulls("system_id"), years, SYSTEM_YEAR)
+    rows = rows.with_columns(unused=pl.col("regional") & ~(IS_MAIN & pl.col("semi")))
     aside = [
         OUTSIDE_PERIOD.at(rows.filter(pl.col("period").is_null()), "year"),
-        calendar.REGIONAL_INSTEAD.at(rows.filter(unused), "year"),
+        calendar.REGIONAL_INSTEAD.at(rows.filter("unused"), "year"),
     ]
-    rows, on_supply = pac.supply(rows.filter(~unused).drop("reference"), declared, years, factors)
+    rows, on_supply = pac.supply(rows.filter(~pl.col("unused")).drop("semi", "unused"), declared, due, factors)
     rows, on_names = species.named(rows, factors)
-    rows, on_parcels = _on_their_parcels(rows.with_columns(parcel_keys(rows)))
+    rows, numbers = parcels.numbered(rows)
+    rows, on_parcels = _on_their_parcels(rows)
     undeclared = "unless a PAC declaration gives it", "sauf si une déclaration PAC la fournit"
-    return rows, [
+    findings = [
         *(no_system, *aside, *on_supply, *on_names, *on_parcels),
         needs_value(rows, "crop", *undeclared),
         needs_value(rows.filter(IS_MAIN, pl.col("area_ha").is_null()), "area_ha", *undeclared),
         *pac.reconcile(rows, declared),
     ]
+    return rows, numbers, findings
 
 
 def _on_their_parcels(rows: pl.DataFrame) -> Checked:
     """A parcel has one main crop a year, which bounds the area of its other crops and is their default."""
-    others = rows.with_row_index().filter(~IS_MAIN)
-    main = rows.select("parcel_key", "role", main_system="system_id", main_ha="area_ha").filter(IS_MAIN).drop("role")
-    areas = (
-        others.select("index", "parcel_key", "system_id")
-        .join(main, on="parcel_key")
-        .filter(system_id=pl.col("main_system"))
-        .group_by("index")
-        .agg(pl.col("main_ha").sum(), has_main=pl.lit(True))
-    )
-    others = attach(others, areas, "index")
-    if not rows["declared_id"].is_null().all() or main["parcel_key"].n_unique() < main.height:
-        doubles = repeated(rows.filter(IS_MAIN), *FARM_YEAR, pl.coalesce("declared_id", "parcel_id"))
+    is_main = rows.select(IS_MAIN).to_series()
+    others = rows.with_row_index().filter(~is_main)
+    main = rows.select(PARCEL_KEY, CAMPAIGN_KEY, "area_ha").filter(is_main)
+    doubled = positions.repeats(main[PARCEL_KEY])
+    if doubled:
+        in_system = [PARCEL_KEY, CAMPAIGN_KEY]
+        areas = main.group_by(in_system).agg(pl.col("area_ha").sum())
+        others = attach(others, areas.select(*in_system, main_ha="area_ha"), in_system)
+    else:
+        of_main = main.select(PARCEL_KEY, main_campaign=CAMPAIGN_KEY, main_ha=pl.col("area_ha").fill_null(0))
+        same = pl.col(CAMPAIGN_KEY) == pl.col("main_campaign")
+        others = attach(others, of_main, PARCEL_KEY).with_columns(main_ha=pl.when(same).then("main_ha"))
+    if doubled or not rows["declared_id"].is_null().all():
+        doubles = repeated(rows.filter(is_main), *FARM_YEAR, pl.coalesce("declared_id", "parcel_id"))
     else:
         doubles = rows.clear()
     main_ha = pl.repeat(None, rows.height, dtype=pl.Float64, eager=True).scatter(others["index"], others["main_ha"])
     findings = [
         TWO_MAIN_CROPS.at(doubles, "parcel_id"),
-        REPEATED.at(repeated(others, "parcel_key", "role", "crop"), "crop"),
-        NO_MAIN_CROP.at(others.filter(pl.col("has_main").is_null()), "parcel_id"),
+        REPEATED.at(repeated(others, PARCEL_KEY, "role", "crop"), "crop"),
+        NO_MAIN_CROP.at(others.filter(pl.col("main_ha").is_null()), "parcel_id"),
         BEYOND_PARCEL.at(others.filter(pl.col("area_ha") > pl.col("main_ha") * AREA_MARGIN), "area_ha"),
     ]
     return rows.with_columns(
@@ -155,7 +163,7 @@ def harvested(
         dry_t_ha=pl.coalesce(dry, pl.when(~typed).then(pl.coalesce("sampled_t_ha", "charted_t_ha"))),
         exported_frac=pl.col("residues_exported").fill_null(False).cast(pl.Float64),
         yield_from=pl.when(assumed).then(pl.lit("usual_moisture")).otherwise("yield_from"),
-    ).select(*COLUMNS, "parcel_key"), findings
+    ).select(COLUMNS), findings
 
 
 def with_returns(plots: pl.DataFrame, known: pl.DataFrame, depths: pl.DataFrame, factors: Factors) -> pl.DataFrame:
@@ -172,6 +180,7 @@ def with_returns(plots: pl.DataFrame, known: pl.DataFrame, depths: pl.DataFrame,
     kept = ["residue_table", "amg_role"]
     read = {name for each in (residue_n, humified, marketed) for name in each.meta.root_names()}
     rows = species.with_parameters(plots, known, *(name for name in known.columns if name in {*kept, *read}))
-    return attach(rows, depths, SYSTEM).select(
-        *COLUMNS, "parcel_key", *kept, residue_n_kg=residue_n * area, humified_t_c=humified * area, marketed_t=marketed
-    )
+    returns = {"residue_n_kg": residue_n * area, "humified_t_c": humified * area, "marketed_t": marketed}
+    # As one query, the terms that the equations repeat are computed once.
+    computed = attach(rows, depths, CAMPAIGN_KEY).lazy().select(**returns).collect()
+    return rows.select(*COLUMNS, *kept).hstack(computed.rechunk())

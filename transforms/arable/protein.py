@@ -11,7 +11,6 @@ from transforms.arable.frames import (
     IN_REFERENCE,
     IS_MAIN,
     SYSTEM,
-    SYSTEM_YEAR,
     Checked,
     among,
     apart,
@@ -21,6 +20,7 @@ from transforms.arable.frames import (
     table_by,
     with_totals,
 )
+from transforms.arable.positions import CAMPAIGN_KEY
 from transforms.sums import whole_sum
 from transforms.units import PER_CENT
 
@@ -54,7 +54,8 @@ def productions(plots: pl.DataFrame, campaigns: pl.DataFrame, farms: pl.DataFram
     """Each protein crop's production in a project year, and the reference's on that year's area of each system."""
     claiming = campaigns.join(farms.filter("protein_lever"), on="farm_id", how="semi").filter("active")
     grown = (
-        plots.join(claiming.select(*SYSTEM_YEAR, system_ha="area_ha"), on=SYSTEM_YEAR)
+        among(plots, claiming, [CAMPAIGN_KEY])
+        .join(claiming.select(CAMPAIGN_KEY, system_ha="area_ha"), on=CAMPAIGN_KEY)
         .filter(IS_MAIN)
         .join(table_by(factors, "protein_feeds", "crop", "crops"), on="crop", how="semi")
     )

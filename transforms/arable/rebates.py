@@ -6,8 +6,9 @@ from contracts.arable.fields import DATA_SOURCES
 from contracts.factors import Factors
 from contracts.tables import Frames
 from contracts.trail import Rebate, constants, rows
-from transforms.arable import calendar, stretches
+from transforms.arable import calendar
 from transforms.arable.frames import SYSTEM, SYSTEM_YEAR, Checked, attach, label, unplaced, with_flag
+from transforms.arable.positions import CAMPAIGN_KEY
 
 PARAMETERS = [each.name for each in DATA_SOURCES]
 RATES = [name.replace("_source", "_frac") for name in PARAMETERS]
@@ -100,15 +101,15 @@ def source_rates(
     declared = frames["systems"].select(*SYSTEM, *PARAMETERS)
     others = frames["farms"].select("farm_id", "reference").join(campaigns, on="farm_id", how="anti")
     others = attach(others, declared, "farm_id")
-    held = attach(campaigns.select(*SYSTEM_YEAR, "area_ha", "reference", "regional"), declared, SYSTEM)
+    held = attach(campaigns.select(*SYSTEM_YEAR, CAMPAIGN_KEY, "area_ha", "reference", "regional"), declared, SYSTEM)
     held = pl.concat([held, others], how="diagonal").join(yearly, on=SYSTEM_YEAR, how="left", suffix="_that_year")
 
     area, origin = pl.col("area_ha"), pl.col("stock_from")
-    covers = plots.select(*SYSTEM_YEAR, "role", "yield_from", area.fill_null(0)).filter(role="cover")
-    charted = stretches.sums(covers, SYSTEM_YEAR, area_ha=area, charted_ha=area * (pl.col("yield_from") == "chart"))
-    charted = charted.select(*SYSTEM_YEAR, charted=2 * pl.col("charted_ha") >= area)
+    by_chart = pl.col("yield_from") == "chart"
+    covers = plots.select(CAMPAIGN_KEY, "role", area.fill_null(0), by_chart=by_chart).filter(role="cover")
+    charted = covers.group_by(CAMPAIGN_KEY).agg(charted=2 * (area * pl.col("by_chart")).sum() >= area.sum())
     held = attach(
-        attach(held, charted, SYSTEM_YEAR), sites.select(*SYSTEM, origin, "lead_years", "climate_zone"), SYSTEM
+        attach(held, charted, CAMPAIGN_KEY), sites.select(*SYSTEM, origin, "lead_years", "climate_zone"), SYSTEM
     )
     used = {
         "weather_source": label((pl.col("climate_zone").is_not_null(), "average")),

@@ -14,6 +14,7 @@ from transforms.arable.frames import (
     SYSTEM,
     SYSTEM_YEAR,
     Checked,
+    among,
     attach,
     label,
     needs_factor,
@@ -21,6 +22,7 @@ from transforms.arable.frames import (
     respelled,
     table_by,
 )
+from transforms.arable.positions import CAMPAIGN_KEY, YEAR_KEY
 from transforms.sums import whole_sum
 
 _EVERYWHERE = "France"
@@ -45,7 +47,12 @@ class Regional:
 
 
 def references(
-    systems: pl.DataFrame, sown: pl.DataFrame, farms: pl.DataFrame, known: pl.DataFrame, factors: Factors
+    systems: pl.DataFrame,
+    due: pl.DataFrame,
+    sown: pl.DataFrame,
+    farms: pl.DataFrame,
+    known: pl.DataFrame,
+    factors: Factors,
 ) -> Regional:
     wanted = systems.filter(pl.col("reference") != "specific")
     semi = sown.filter("regional").group_by(*SYSTEM_YEAR, "crop").agg(area_ha=whole_sum(pl.col("area_ha")))
@@ -53,6 +60,7 @@ def references(
     farming = label((pl.col("organic_farming"), "organic"), (~pl.col("organic_farming"), "conventional"))
     described = wanted.select(*SYSTEM, "reference", "late", "department", "farming_region", farming=farming)
     crops = pl.concat([semi, generic]).join(described, on=SYSTEM).drop_nulls(["department", "farming", "crop"])
+    crops = attach(crops, due.select(*SYSTEM_YEAR, CAMPAIGN_KEY, YEAR_KEY), SYSTEM_YEAR)
     crops, on_values = _with_values(crops, known, factors)
     plots, on_plots = _plots(crops, factors)
     findings = [
@@ -68,7 +76,7 @@ def _regional_mix(systems: pl.DataFrame, sown: pl.DataFrame, farms: pl.DataFrame
     mix = respelled(factors.table("regional_crop_mix"), "crop", species.spellings(factors, "main"))
     mix = mix.with_columns(share=pl.col("area_ha") / pl.col("area_ha").sum().over("farming_region"))
     first = (
-        sown.join(systems, on=SYSTEM, how="semi")
+        among(sown, systems, SYSTEM)
         .filter(IS_MAIN, IN_PROJECT)
         .filter(pl.col("year") == pl.col("year").min().over(SYSTEM))
         .group_by(SYSTEM)
@@ -148,7 +156,7 @@ def _from_nearest_zone(crops: pl.DataFrame, table: str, prefix: str, factors: Fa
 def _row(crops: pl.DataFrame, *kept: str, **values: pl.Expr) -> pl.DataFrame:
     nowhere = (pl.lit(None, pl.Int32 if name == "line" else pl.String).alias(name) for name in PLACE)
     common = {"period": pl.lit("reference"), "regional": pl.lit(True), "parcel_id": pl.col("crop")}
-    return crops.select(*SYSTEM_YEAR, *kept, *nowhere, **common, **values)
+    return crops.select(*SYSTEM_YEAR, CAMPAIGN_KEY, YEAR_KEY, *kept, *nowhere, **common, **values)
 
 
 def _plots(crops: pl.DataFrame, factors: Factors) -> Checked:

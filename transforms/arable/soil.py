@@ -8,6 +8,7 @@ from contracts.factors import Factors
 from contracts.findings import PLACE, error, warning
 from transforms.arable import amg, emissions, sites
 from transforms.arable.frames import IN_PROJECT, IN_REFERENCE, SYSTEM, Checked, among, attach, needs_factor, with_totals
+from transforms.arable.positions import CAMPAIGN_KEY
 from transforms.sums import whole_mean
 
 _STOCKS = ["initial_t_c_ha", "reference_final_t_c_ha", "project_final_t_c_ha", "unchanged_final_t_c_ha"]
@@ -120,12 +121,10 @@ def _carbon_inputs(
 ) -> Checked:
     """Humified carbon and irrigation of each campaign, as means over the system's area."""
     campaigns = among(campaigns, described, SYSTEM)
-    key, area = [*SYSTEM, "year"], pl.col("area_ha")
+    rows, area = campaigns.select(*SYSTEM, "year", CAMPAIGN_KEY, "period", "area_ha"), pl.col("area_ha")
     water = pl.col("irrigation_mm").fill_null(0) * area
-    rows = with_totals(
-        campaigns.select(*key, "period", "area_ha"), plots, key, plants=pl.col("humified_t_c"), water=water
-    )
-    rows = with_totals(rows, organic, key, products=pl.col("humified_t_c"))
+    rows = with_totals(rows, plots, CAMPAIGN_KEY, plants=pl.col("humified_t_c"), water=water)
+    rows = with_totals(rows, organic, CAMPAIGN_KEY, products=pl.col("humified_t_c"))
     plots, organic = (
         among(each.filter(pl.col("humified_t_c").is_null()), described, SYSTEM) for each in (plots, organic)
     )

@@ -5,10 +5,12 @@ import polars as pl
 from contracts.factors import Factors
 from contracts.findings import error
 from contracts.names import fold, nearest
+from transforms.arable import positions
 from transforms.arable.frames import Checked, attach, respelled, table_by
 from transforms.arable.remembered import remembered
 
 _TABLES = {"main": "crops", "catch": "catch_crops", "cover": "cover_crops"}
+_ROLES = pl.Enum(list(_TABLES))
 
 UNKNOWN_CROP = error(
     "unknown_name",
@@ -50,12 +52,13 @@ def catalogue(factors: Factors) -> pl.DataFrame:
     species = species.with_columns(amg_role=pl.when(described).then("role").otherwise(by_table))
     species = attach(species, amg.rename({"role": "amg_role", "harvest_index": "amg_index"}), ["amg_role", "crop"])
     usual = profiles(factors).rename({"moisture_pct": "usual_moisture_pct"}).with_columns(role=pl.lit("main"))
-    return attach(species, usual, ["role", "crop"]).sort("role", "crop").with_row_index("species")
+    species = attach(species, usual, ["role", "crop"]).sort("role", "crop").with_row_index("species")
+    return species.cast({"residue_table": pl.Enum(list(_TABLES.values())), "amg_role": _ROLES}).rechunk()
 
 
 def with_parameters(rows: pl.DataFrame, known: pl.DataFrame, *columns: str) -> pl.DataFrame:
     """Add columns of the catalogue to rows that are `named`. Their position spares a join."""
-    return rows.hstack(known.select(pl.col(columns).gather(rows["species"])))
+    return rows.hstack(positions.taken(known.select(columns), rows["species"]))
 
 
 def named(rows: pl.DataFrame, factors: Factors) -> Checked:
@@ -69,13 +72,14 @@ def named(rows: pl.DataFrame, factors: Factors) -> Checked:
         near = dict.fromkeys(names[each] for each in nearest(typed, names, count=4, cutoff=0))
         return role, typed, typed, _TABLES[role], " ; ".join(near)
 
+    pairs = positions.Pairs(rows["role"].cast(_ROLES).to_physical(), positions.codes(rows["crop"]).to_physical())
     entries = pl.DataFrame(
-        [entry(*each) for each in rows.lazy().select("role", "crop").unique().drop_nulls().collect().rows()],
+        [entry(*each) for each in rows.select("role", "crop")[pairs.first_rows()].rows()],
         schema=dict.fromkeys(("role", "crop", "name", "table", "nearest"), pl.String),
         orient="row",
     )
-    unknown = rows.join(entries.drop_nulls("nearest"), on=["role", "crop"])
+    unknown = entries.drop_nulls("nearest")
+    unknown = rows.join(unknown, on=["role", "crop"]) if unknown.height else unknown
     entries = attach(entries, catalogue(factors).select("role", "species", name="crop"), ["role", "name"])
-    renamed = attach(rows, entries.select("role", "crop", "name", "species"), ["role", "crop"])
-    renamed = renamed.with_columns(crop=pl.coalesce("name", "crop")).drop("name")
+    renamed = rows.with_columns(positions.taken(entries.select("species", crop="name"), pairs.own))
     return renamed, [UNKNOWN_CROP.at(unknown, "crop")]

@@ -5,9 +5,11 @@ import polars as pl
 from contracts.arable.cobenefits import YEARS
 from contracts.factors import Factors
 from transforms import cobenefits
+from transforms.arable import species
 from transforms.arable.cobenefits.ground import AREA, FARMED, Ground
 from transforms.arable.cobenefits.indicators import BIODIVERSITY
-from transforms.arable.frames import FARM_YEAR, IS_MAIN, SYSTEM_YEAR, attach, table_by, unplaced, with_totals
+from transforms.arable.frames import FARM_YEAR, IS_MAIN, attach, table_by, unplaced, with_totals
+from transforms.arable.positions import CAMPAIGN_KEY, PARCEL_KEY, YEAR_KEY
 from transforms.units import PER_CENT
 
 # Table 24 lets these get no worse at all.
@@ -16,24 +18,26 @@ _STRICT = ("parcel_size", "semi_natural", "untreated")
 
 def covers(ground: Ground) -> pl.DataFrame:
     """The plots of cover and catch crops. Those that share a parcel share its area."""
-    plots = ground.land.plots.select(*SYSTEM_YEAR, "parcel_key", "role", "crop", "area_ha")
-    main = plots.select("parcel_key", "role", main_system="system_id", main_ha="area_ha").filter(IS_MAIN).drop("role")
-    rows = plots.filter(~IS_MAIN).join(main, on="parcel_key").filter(system_id=pl.col("main_system"))
-    rows = rows.with_columns(AREA * (pl.col("main_ha") / AREA.sum().over("parcel_key", "system_id")).clip(None, 1))
-    return attach(rows, ground.systems.drop("area_ha"), SYSTEM_YEAR)
+    plots = ground.land.plots.select(CAMPAIGN_KEY, PARCEL_KEY, "species", "area_ha", main=IS_MAIN)
+    main = pl.col("main")
+    areas = {"main_ha": pl.when(main).then(AREA).otherwise(0), "others_ha": pl.when(~main).then(AREA).otherwise(0)}
+    rows = with_totals(plots.filter(~main), plots, PARCEL_KEY, **areas)
+    rows = rows.with_columns(AREA * (pl.col("main_ha") / pl.col("others_ha")).clip(None, 1))
+    rows = species.with_parameters(rows, ground.land.species, "crop")
+    return attach(rows, ground.systems.drop("area_ha"), CAMPAIGN_KEY)
 
 
-def _recent(ground: Ground, rows: pl.DataFrame) -> pl.DataFrame:
-    return rows.filter(FARMED).join(ground.years.filter("recent"), on=FARM_YEAR, how="semi")
+def _recent(rows: pl.DataFrame) -> pl.DataFrame:
+    return rows.filter(FARMED, "farms_recent")
 
 
 def landscape(ground: Ground, covered: pl.DataFrame) -> None:
     """Indicators 1, 2, 3 and 5."""
-    crops = attach(_recent(ground, ground.main), ground.by_crop("crop_groups"), "crop")
-    groups = crops.group_by(*FARM_YEAR, "crop_group").agg(AREA.sum())
+    crops = ground.with_crop(_recent(ground.main), "crop_groups")
+    groups = crops.group_by(YEAR_KEY, "crop_group").agg(AREA.sum())
     rows = ground.per_farm_ha(crops, mixed_leys=PER_CENT * AREA * pl.col("mixed_ley"), parcel_size=pl.col("large_ha"))
-    rows = with_totals(rows, groups, FARM_YEAR, squares=pl.when(pl.col("crop_group").is_not_null()).then(AREA**2))
-    rows = with_totals(rows, covered.filter(FARMED), FARM_YEAR, covered_ha=AREA).with_columns(
+    rows = with_totals(rows, groups, YEAR_KEY, squares=pl.when(pl.col("crop_group").is_not_null()).then(AREA**2))
+    rows = with_totals(rows, covered.filter(FARMED), YEAR_KEY, covered_ha=AREA).with_columns(
         crop_diversity=AREA**2 / pl.col("squares"), cover_crops=PER_CENT * pl.col("covered_ha") / AREA
     )
     ground.by_farm(rows.filter("recent"), "crop_diversity", "mixed_leys", "cover_crops", "parcel_size")
@@ -43,10 +47,10 @@ def landscape(ground: Ground, covered: pl.DataFrame) -> None:
 
 def flowers(ground: Ground, covered: pl.DataFrame) -> None:
     """Indicator 4. Between two main crops, only the early species flower."""
-    early = covered.join(ground.by_crop("early_flowers").filter("flowers_early"), on="crop", how="semi")
-    sown = pl.concat(_recent(ground, each).select(*FARM_YEAR, "crop", "area_ha") for each in (ground.main, early))
-    sown = attach(sown, ground.by_crop("flower_scores"), "crop")
-    rows = with_totals(ground.years.filter("recent"), sown, FARM_YEAR, scored=AREA * pl.col("flower_score"))
+    early = ground.with_crop(covered, "early_flowers").filter("flowers_early")
+    kept = ("farm_id", YEAR_KEY, "species", "crop", "area_ha")
+    sown = ground.with_crop(pl.concat(_recent(each).select(kept) for each in (ground.main, early)), "flower_scores")
+    rows = with_totals(ground.years.filter("recent"), sown, YEAR_KEY, scored=AREA * pl.col("flower_score"))
     rows, strips = attach(rows, unplaced(ground.inputs[YEARS.name]), FARM_YEAR), pl.col("flower_strips_ha").fill_null(0)
     of_strips = pl.when(strips > 0).then(strips * pl.col("flower_strips_score")).otherwise(0.0)
     ground.by_farm(rows.with_columns(flowers=(pl.col("scored") + of_strips) / (AREA + strips)), "flowers")

@@ -1,12 +1,14 @@
 """The frames that every indicator starts from, and the two forms of equation 32."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import polars as pl
 
 from contracts.factors import Factors
 from contracts.tables import Frames
 from transforms import cobenefits
+from transforms.arable import positions
 from transforms.arable.frames import (
     FARM_YEAR,
     IN_PROJECT,
@@ -18,6 +20,7 @@ from transforms.arable.frames import (
     with_totals,
 )
 from transforms.arable.land import Land
+from transforms.arable.positions import CAMPAIGN_KEY, YEAR_KEY
 from transforms.sums import whole_mean, whole_sum
 
 AREA = pl.col("area_ha")
@@ -43,24 +46,31 @@ class Ground:
     measured: list[pl.DataFrame] = field(default_factory=list)
     lacking: list[pl.DataFrame] = field(default_factory=list)
 
-    @property
+    @cached_property
     def main(self) -> pl.DataFrame:
         return self.grown.filter(IS_MAIN)
 
     def by_crop(self, table: str) -> pl.DataFrame:
         return table_by(self.factors, table, "crop", "crops", "cover_crops", "catch_crops")
 
+    def with_crop(self, rows: pl.DataFrame, table: str) -> pl.DataFrame:
+        """Add the values that a table gives for the crop of each row."""
+        values = attach(self.land.species.select("species", "crop"), self.by_crop(table), "crop")
+        return attach(rows, values.drop("crop"), "species")
+
     def lacks(self, rows: pl.DataFrame, column: str, name: str, *indicators: str) -> None:
-        self.lacking.append(cobenefits.lacks(rows, column, name, *indicators))
+        if rows[column].has_nulls():
+            self.lacking.append(cobenefits.lacks(rows, column, name, *indicators))
 
     def per_system_ha(self, rows: pl.DataFrame, **amounts: pl.Expr) -> pl.DataFrame:
         """Each system's years, with the sums of `amounts` over its rows, per hectare."""
-        return with_totals(self.systems, rows, SYSTEM_YEAR, **amounts).with_columns(pl.col(*amounts) / AREA)
+        return with_totals(self.systems, rows, CAMPAIGN_KEY, **amounts).with_columns(pl.col(*amounts) / AREA)
 
     def per_farm_ha(self, rows: pl.DataFrame, **amounts: pl.Expr) -> pl.DataFrame:
         """The same for each farm's years."""
         own = rows.filter(FARMED) if "late" in rows else rows
-        return with_totals(self.years, own, FARM_YEAR, **amounts).with_columns(pl.col(*amounts) / AREA)
+        key = YEAR_KEY if YEAR_KEY in rows else FARM_YEAR
+        return with_totals(self.years, own, key, **amounts).with_columns(pl.col(*amounts) / AREA)
 
     def per_operated_ha(self, operations: pl.DataFrame, **amounts: pl.Expr) -> pl.DataFrame:
         """The same, but a year with no operation is unknown, since only fuel method C has to list them."""
@@ -84,8 +94,13 @@ def ground(land: Land, inputs: Frames, tables: Frames, factors: Factors) -> Grou
     def recent(*owner: str) -> pl.Expr:
         return pl.col("year") > pl.col("year").max().over(*owner, "period") - factors["biodiversity_years"]
 
-    systems = land.campaigns.select(*SYSTEM_YEAR, "period", "late", "active", "area_ha", recent=recent(*SYSTEM))
-    years = land.years.select(*FARM_YEAR, "period", "regional", "fuel_method", "area_ha", recent=recent("farm_id"))
+    years = land.years.select(
+        *FARM_YEAR, YEAR_KEY, "period", "regional", "fuel_method", "area_ha", recent=recent("farm_id")
+    )
+    systems = land.campaigns.select(
+        *SYSTEM_YEAR, CAMPAIGN_KEY, YEAR_KEY, "period", "late", "active", "area_ha", recent=recent(*SYSTEM)
+    )
+    systems = attach(systems, years.select(YEAR_KEY, farms_recent="recent"), YEAR_KEY)
     # A blank is no water, unless the farm irrigates that crop elsewhere.
     irrigation = pl.col("irrigation_mm")
     if land.plots["irrigation_mm"].has_nulls():
@@ -93,16 +108,16 @@ def ground(land: Land, inputs: Frames, tables: Frames, factors: Factors) -> Grou
         irrigation = irrigation.fill_null(pl.when(pl.col("regional") | ~irrigated).then(0.0))
     # The nearer to 1, the larger the parcel (table 24). A regional crop has no parcel.
     size = 1 / (1 + (-factors["parcel_size_slope"] * (AREA - factors["parcel_size_midpoint_ha"])).exp())
-    summed = ("area_ha", "marketed_t", "water_m3", "irrigated_ha", "large_ha")
-    grown = (
-        land.plots.lazy()
-        .with_columns(
-            water_m3=irrigation * AREA * M3_PER_MM_HA,
-            irrigated_ha=AREA * (irrigation > 0),
-            large_ha=pl.when(~pl.col("regional")).then(AREA * size),
-        )
-        .group_by(*SYSTEM_YEAR, "species")
-        .agg(pl.col("role", "crop").first(), *(whole_sum(pl.col(name)).alias(name) for name in summed))
-        .collect()
+    amounts = land.plots.select(
+        "area_ha",
+        "marketed_t",
+        water_m3=irrigation * AREA * M3_PER_MM_HA,
+        irrigated_ha=AREA * (irrigation > 0),
+        large_ha=pl.when(~pl.col("regional")).then(AREA * size),
     )
-    return Ground(land, inputs, tables, factors, attach(grown, systems.drop("area_ha"), SYSTEM_YEAR), systems, years)
+    # A crop that has no species rejects its farm.
+    pairs = positions.Pairs(land.plots[CAMPAIGN_KEY], land.plots["species"])
+    first = pairs.first_rows()
+    grown = positions.taken(land.plots.select(CAMPAIGN_KEY, "species", "role", "crop"), first)
+    grown = grown.hstack(positions.sums(pairs.own.gather(first), pairs.own, amounts))
+    return Ground(land, inputs, tables, factors, attach(grown, systems.drop("area_ha"), CAMPAIGN_KEY), systems, years)

@@ -7,6 +7,7 @@ from contracts.factors import Factors
 from transforms import cobenefits
 from transforms.arable.cobenefits.ground import AREA, FARMED, Ground
 from transforms.arable.frames import FARM_YEAR, SYSTEM_YEAR, attach, table_by, unplaced
+from transforms.arable.positions import CAMPAIGN_KEY
 from transforms.sums import whole_mean, whole_sum
 from transforms.units import PER_CENT
 
@@ -42,8 +43,8 @@ def erosion(ground: Ground) -> None:
 
 def nutrients(ground: Ground) -> None:
     """The N volatilised and leached are those of equations 8 and 9."""
-    emitted = ground.tables["system_emissions"].select(*SYSTEM_YEAR, "volatilised_n_kg", "leached_n_kg")
-    rows = attach(ground.per_system_ha(ground.land.mineral, phosphorus=pl.col("p2o5_kg")), emitted, SYSTEM_YEAR)
+    emitted = ground.tables["system_emissions"].select(CAMPAIGN_KEY, "volatilised_n_kg", "leached_n_kg")
+    rows = attach(ground.per_system_ha(ground.land.mineral, phosphorus=pl.col("p2o5_kg")), emitted, CAMPAIGN_KEY)
     rows = rows.with_columns(ammonia=pl.col("volatilised_n_kg") / AREA, nitrate=pl.col("leached_n_kg") / AREA)
     ground.by_system(rows, "ammonia", "nitrate", "phosphorus")
 

@@ -5,7 +5,8 @@ import polars as pl
 from contracts.arable.cobenefits import MONTHS, YEARS
 from transforms.arable.calendar import OPENING_MONTH
 from transforms.arable.cobenefits.ground import AREA, Ground
-from transforms.arable.frames import FARM_YEAR, SYSTEM, SYSTEM_YEAR, attach, unplaced, with_totals
+from transforms.arable.frames import FARM_YEAR, SYSTEM, attach, unplaced, with_totals
+from transforms.arable.positions import CAMPAIGN_KEY
 from transforms.units import KG_PER_T, MONTHS_PER_YEAR, PER_CENT
 
 _HARVEST = pl.col("marketed_t")
@@ -25,7 +26,7 @@ def feeds(ground: Ground) -> None:
 def harvests(ground: Ground) -> None:
     """Protein in all that is harvested, and materials made from crops."""
     cut = ground.grown.filter(pl.col("role") != "cover", _HARVEST.ne_missing(0))
-    cut = attach(cut, ground.by_crop("crop_proteins"), "crop")
+    cut = ground.with_crop(cut, "crop_proteins")
     ground.by_system(
         ground.per_system_ha(cut, plant_protein=_HARVEST * pl.col("protein_frac") * KG_PER_T), "plant_protein"
     )
@@ -78,9 +79,9 @@ def peaks(ground: Ground) -> None:
 
 def conditions(ground: Ground, covered: pl.DataFrame) -> None:
     """Annex 22. Crops are counted over the same number of years in both periods."""
-    crops, plain = attach(ground.main, ground.by_crop("crop_complexities"), "crop"), pl.col("complexity")
+    crops, plain = ground.with_crop(ground.main, "crop_complexities"), pl.col("complexity")
     weighted = AREA * plain + pl.col("irrigated_ha") * (pl.col("irrigated_complexity") - plain).fill_null(0)
-    rows = with_totals(ground.per_system_ha(crops, of_crops=weighted), covered, SYSTEM_YEAR, covered_ha=AREA)
+    rows = with_totals(ground.per_system_ha(crops, of_crops=weighted), covered, CAMPAIGN_KEY, covered_ha=AREA)
     of_covers = ground.factors["cover_complexity"] * pl.col("covered_ha") / AREA
     harvested = ground.grown.filter("recent", pl.col("role") != "cover", _HARVEST > 0)
     counts = harvested.select(*SYSTEM, "period", "crop").unique().group_by(*SYSTEM, "period").len("crop_count")

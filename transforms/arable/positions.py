@@ -1,0 +1,110 @@
+"""Keys that are whole numbers from 0, with few gaps. They are matched and summed by position, with no hashing."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+# One number for a system and year, for a farm and year, and for a farm, year and parcel.
+CAMPAIGN_KEY, YEAR_KEY, PARCEL_KEY = "campaign_key", "year_key", "parcel_key"
+_KEYS = (CAMPAIGN_KEY, YEAR_KEY, PARCEL_KEY, "species")
+# A grid that is emptier than this is searched, not laid out.
+_MOST_CELLS_PER_ROW = 16
+_Numbers = NDArray[np.integer[Any]]
+
+
+def is_one(keys: Sequence[str]) -> bool:
+    return len(keys) == 1 and keys[0] in _KEYS
+
+
+def count(*keys: pl.Series) -> int:
+    """One more than the highest key."""
+    return max((highest + 1 for each in keys if isinstance(highest := each.max(), int)), default=0)
+
+
+class Pairs:
+    """Gives such a key to each pair of whole numbers that some rows hold. `own` has the keys of those rows."""
+
+    def __init__(self, first: pl.Series, second: pl.Series) -> None:
+        self._shape = count(first), count(second)
+        self._cells = self._shape[0] * self._shape[1]
+        cells = self._cell(first, second)
+        if self._cells <= _MOST_CELLS_PER_ROW * len(cells):
+            held = np.zeros(self._cells + 1, np.bool_)
+            held[cells] = True
+            self._held = np.flatnonzero(held[:-1])
+        else:
+            self._held = pl.Series(np.sort(cells[cells < self._cells])).set_sorted().unique().to_numpy()
+        self.own = self._keys(cells)
+
+    def __len__(self) -> int:
+        return len(self._held)
+
+    def first_rows(self) -> pl.Series:
+        """The first of the rows that hold each pair."""
+        return first_rows(pl.int_range(len(self), dtype=pl.UInt32, eager=True), self.own)
+
+    def keys(self, first: pl.Series, second: pl.Series) -> pl.Series:
+        """Null for a pair that the rows did not hold."""
+        return self._keys(self._cell(first, second))
+
+    def _cell(self, first: pl.Series, second: pl.Series) -> _Numbers:
+        """Its place in the grid of all pairs, or the one after the last."""
+        (height, width), row, column = self._shape, pl.col("row"), pl.col("column")
+        cell = pl.when(row < height, column < width).then(row.cast(pl.Int64) * width + column).otherwise(self._cells)
+        return pl.DataFrame({"row": first, "column": second}).select(cell).to_series().to_numpy()
+
+    def _keys(self, cells: _Numbers) -> pl.Series:
+        none = len(self)
+        if self._cells <= _MOST_CELLS_PER_ROW * len(cells):
+            table = np.full(self._cells + 1, none, np.uint32)
+            table[self._held] = np.arange(none, dtype=np.uint32)
+            return _or_null(table.take(cells), none)
+        found = np.searchsorted(self._held, cells)
+        return _or_null(np.where(np.append(self._held, -1).take(found) == cells, found, none), none)
+
+
+def _or_null(numbers: _Numbers, none: int) -> pl.Series:
+    found = pl.Series(numbers, dtype=pl.UInt32)
+    return found.set(found == none, None) if found.max() == none else found
+
+
+def first_rows(asked: pl.Series, held: pl.Series) -> pl.Series:
+    """For each key that is asked, the first row of `held` that has it, or null."""
+    size, none = count(asked, held), len(held)
+    table = np.full(size + 2, none, np.uint32)
+    np.minimum.at(table, held.fill_null(size).to_numpy(), np.arange(none, dtype=np.uint32))
+    return _or_null(table.take(asked.fill_null(size + 1).to_numpy()), none)
+
+
+def repeats(keys: pl.Series) -> bool:
+    return bool(np.bincount(keys.drop_nulls().to_numpy()).max(initial=0) > 1)
+
+
+def matches(rows: pl.DataFrame, other: pl.DataFrame, key: str) -> pl.DataFrame | None:
+    """For each row, the other columns of its match in `other`, or nulls. None if `other` repeats a key."""
+    return None if repeats(other[key]) else taken(other.drop(key), first_rows(rows[key], other[key]))
+
+
+def taken(rows: pl.DataFrame, positions: pl.Series) -> pl.DataFrame:
+    """The rows at these positions, and a row of nulls for a null."""
+    return rows.clear(len(positions)) if rows.is_empty() else rows.rechunk()[positions]
+
+
+def codes(names: pl.Series) -> pl.Series:
+    """Text as an Enum of the values that it holds."""
+    return names.cast(pl.Enum(names.unique().drop_nulls().sort()))
+
+
+def sums(asked: pl.Series, held: pl.Series, values: pl.DataFrame) -> list[pl.Series]:
+    """For each key that is asked, the sums of the rows that hold it: 0 with no such row, null if one of them is."""
+    size = count(asked, held)
+    bins, wanted = (keys.fill_null(size + at).to_numpy().astype(np.intp) for at, keys in enumerate((held, asked)))
+
+    def total(weights: pl.Series) -> pl.Series:
+        summed = np.bincount(bins, weights.cast(pl.Float64).to_numpy(), minlength=size + 2)
+        return pl.Series(weights.name, summed.take(wanted), pl.Float64)
+
+    return [total(each).set(total(each.is_null()) > 0, None) if each.has_nulls() else total(each) for each in values]

@@ -1,6 +1,7 @@
 """What a result depends on, apart from its settings: the code, and the files of a project."""
 
 import hashlib
+from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cache
@@ -53,16 +54,24 @@ class Snapshot:
     def size(self) -> int:
         return sum(mark[0] for mark in self.marks.values() if mark)
 
-    def hashes(self) -> dict[str, str | None]:
-        """None for a file that no run reads."""
+    @property
+    def sizes(self) -> dict[str, int | None]:
+        return {self._name(path): mark and mark[0] for path, mark in self.marks.items()}
+
+    def _name(self, path: Path) -> str:
+        return path.relative_to(self.root).as_posix()
+
+    def hashes(self, known: Mapping[str, str] | None = None) -> dict[str, str | None]:
+        """None for a file that no run reads. `known` has the hashes of those that were just read."""
 
         def digest(path: Path) -> str | None:
+            if known and (name := self._name(path)) in known:
+                return known[name]
             mark = self.marks[path]
             return file_sha256(path) if mark and mark[0] <= limits.most_bytes(path.suffix) else None
 
         with ThreadPoolExecutor(4) as pool:
-            names = (path.relative_to(self.root).as_posix() for path in self.marks)
-            return dict(zip(names, pool.map(digest, self.marks), strict=True))
+            return dict(zip(map(self._name, self.marks), pool.map(digest, self.marks), strict=True))
 
     def check(self) -> None:
         """Half of an old file and half of a new one could pass for a whole."""

@@ -5,6 +5,7 @@ import tempfile
 import threading
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import cached_property, partial
@@ -27,6 +28,7 @@ from flows.audit.controls import write_controls
 from flows.audit.standing import project_row
 from flows.calendars import write_calendars
 from flows.fingerprints import Snapshot, code_hash, libraries
+from flows.head_start import Checkpoint, HeadStart
 from flows.ingest import partitions
 from flows.ingest.archives import is_litter
 from flows.ingest.behind import Behind
@@ -83,6 +85,10 @@ class Job:
         """A thread transforms the partition that it has just validated, and so keeps its rows meanwhile."""
         return threading.local()
 
+    @cached_property
+    def head_start(self) -> "HeadStart[Plan]":
+        return HeadStart()
+
     @property
     def run(self) -> RunFolder:
         return RunFolder(self.staging)
@@ -110,18 +116,32 @@ class Plan:
 
 def ingest(job: Job, project_id: str) -> Plan:
     """Files to typed Parquet, by partition."""
+    return job.head_start.claim(project_id, partial(_ingest, job, project_id))
+
+
+def reading_ahead(job: Job) -> AbstractContextManager[None]:
+    """Ingests the first project meanwhile. Its `ingest` then waits for the outcome."""
+    first = job.workspace.projects[0].id
+    return job.head_start.on(first, partial(_ingest, job, first))
+
+
+def _ingest(job: Job, project_id: str, checkpoint: Checkpoint) -> Plan:
     project, folder = job.workspace.project(project_id), job.run.project(project_id)
     snapshot, receipt = Snapshot.take(job.root, project_id), Receipt(folder, "ingest")
     count = job.partitions or partitions.count_for(snapshot.size, job.least_partitions)
     behind = Behind()
-    intake = Intake(job.root, partial(_keep, job.store, behind) if job.stores else sha256)
+    intake = Intake(job.root, partial(_keep, job.store, behind) if job.stores else sha256, checkpoint)
     unclaimed = _unclaimed(job.workspace, intake) if project == job.workspace.projects[0] else []
-    key = job.key(project, snapshot.hashes(), unclaimed, count)
-    if not receipt.reuse(key, job.earlier(project_id), lambda held: _kept(job.store, held["files"])):
+    # Sizes tell most changes, and the files are then hashed only as they are read.
+    sizes = job.key(project, snapshot.sizes, unclaimed, count)
+    alike = [each for each in job.earlier(project_id) if Receipt(each, "ingest").note("sizes") == sizes]
+    hashes = snapshot.hashes() if alike else None
+    if not receipt.reuse(key_of(sizes, hashes), alike, lambda held: _kept(job.store, held["files"])):
         with behind:
             written, numbers = _write_inputs(folder, intake, project, count, unclaimed)
         files = sorted(intake.files, key=lambda each: each["file"])
-        receipt.write(key, written, files=files, partitions=numbers, usable=not intake.stopped)
+        key = key_of(sizes, hashes or snapshot.hashes({each["file"]: each["sha256"] for each in files}))
+        receipt.write(key, written, sizes=sizes, files=files, partitions=numbers, usable=not intake.stopped)
     snapshot.check()
     held = receipt.read()
     return Plan(held["usable"], held["partitions"])
@@ -147,8 +167,9 @@ def _write_inputs(
     intake.findings += [UNCLAIMED.once(file=name) for name in unclaimed]
 
     def write(number: int) -> list[Path]:
+        intake.checkpoint()
         part = reading.partition(number)
-        inputs = [folder.write("inputs", name, frame, number) for name, frame in part.frames.items()]
+        inputs = [folder.write("inputs", name, frame, number) for name, frame in part.coded.items()]
         return [*inputs, folder.write("stages", "ingest", part.findings, number)]
 
     write_json(folder.trail_path, describe(project.method))

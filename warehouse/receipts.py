@@ -27,6 +27,12 @@ class Receipt:
         held: dict[str, Any] = read_json(self.path)
         return held
 
+    def note(self, name: str) -> Any:
+        """None if the receipt is missing or damaged."""
+        with suppress(Damaged, OSError):
+            return held.get(name) if isinstance(held := self.read(), dict) else None
+        return None
+
     def write(self, key: str, written: Iterable[Path], **notes: object) -> None:
         hashes = {path.relative_to(self.folder.path).as_posix(): file_sha256(path) for path in written}
         held = {"key": key, "written": hashes, **notes}

@@ -15,10 +15,9 @@ import polars as pl
 from filelock import FileLock, Timeout
 
 from contracts.errors import GlaneError
+from warehouse import parquet
 
 FORMAT_VERSION = 1
-# A group has its own dictionaries, so fewer are faster to write.
-_GROUP_ROWS = 2**19
 Layer = Literal["inputs", "factors", "intermediates", "outputs", "stages"]
 
 
@@ -91,9 +90,10 @@ class ProjectFolder:
         return self.path / layer / table / f"{partition:05}.parquet"
 
     def write(self, layer: Layer, table: str, frame: pl.DataFrame, partition: int = 0) -> Path:
-        labelled = frame.with_columns(project_id=pl.lit(self.project_id)).select("project_id", *frame.columns)
+        owner = pl.lit(self.project_id, pl.Enum([self.project_id]) if frame.height > parquet.LARGE else pl.String)
+        labelled = frame.with_columns(project_id=owner).select("project_id", *frame.columns)
         with replacing(path := self.file(layer, table, partition)) as partial, partial.open("wb") as file:
-            labelled.write_parquet(file, compression_level=1, statistics=False, row_group_size=_GROUP_ROWS)
+            parquet.write(labelled, file)
         return path
 
     def scan(self, layer: str, table: str, partition: int | None = None) -> pl.LazyFrame:

@@ -44,6 +44,8 @@ class Intake:
     root: Path
     # Stores a file's bytes and returns their hash.
     keep: Callable[[bytes], str] = sha256
+    # Called between files and between sheets. It raises if the reading is to stop.
+    checkpoint: Callable[[], None] = lambda: None
     findings: list[pl.DataFrame] = field(default_factory=list)
     files: list[dict[str, str]] = field(default_factory=list)
     # Whether a fault stops the whole run.
@@ -87,6 +89,7 @@ class Intake:
 
     def unpacked(self, paths: Sequence[Path], unpacker: Unpacker | None = None) -> Iterator[Unpacked]:
         for path in paths:
+            self.checkpoint()
             yield from (unpacker or Unpacker(self.refuse)).files(self.name(path), partial(self.read, path), Budget())
 
     def add_tables(

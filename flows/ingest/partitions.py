@@ -8,16 +8,20 @@ from pathlib import Path
 
 import polars as pl
 
+from contracts.codes import as_text, by_runs
 from contracts.findings import PLACE
 from contracts.tables import Table
 from flows.ingest.behind import Behind
+from flows.ingest.lexicon import Lexicon, repeats
 
 # Bytes of input files in a partition.
 PARTITION_BYTES = 36 * 2**20
 # Typed rows go to disk once about this much of them waits. Each time costs a file per partition.
-HELD_BYTES = 160 * 2**20
+HELD_BYTES = 320 * 2**20
 # A second partition uses the cores while the first is in Python or in a query that does not spread.
 AT_ONCE = 2
+# What a cell weighs. Text weighs 16.
+_BYTES = {pl.Float64(): 8, pl.Int32(): 4, pl.UInt32(): 4, pl.Date(): 4, pl.Boolean(): 1}
 # A partition and a table.
 _Key = tuple[int, str]
 
@@ -28,18 +32,20 @@ def count_for(size: int, least: int = 1) -> int:
     return max(least, 1 if size <= PARTITION_BYTES else rounds * AT_ONCE)
 
 
-def split(frame: pl.DataFrame, count: int) -> dict[int, pl.DataFrame]:
+def split(frame: pl.DataFrame, count: int, farms: pl.Series | None = None) -> dict[int, pl.DataFrame]:
     """Rows by the hash of their farm, so that a correction leaves the other partitions as they were.
 
-    `1` goes with `0001`, which it may stand for.
+    `1` goes with `0001`, which it may stand for. `farms` takes the place of the frame's `farm_id`.
     """
     if count == 1:
         return {0: frame}
-    number = pl.col("farm_id").hash() % count
-    if frame["farm_id"].str.starts_with("0").any():
-        number = pl.col("farm_id").str.strip_chars_start("0").hash() % count
+    number = by_runs(frame["farm_id"] if farms is None else farms, lambda ids: _bare(ids).hash() % count)
     parts = frame.with_columns(_partition=number).partition_by("_partition", as_dict=True, include_key=False)
     return {value: rows for (value,), rows in parts.items()}
+
+
+def _bare(ids: pl.Series) -> pl.Series:
+    return ids.str.strip_chars_start("0") if ids.str.starts_with("0").any() else ids
 
 
 @dataclass
@@ -54,6 +60,7 @@ class Shelf:
     _held_bytes: int = 0
     _spilled: dict[_Key, list[Path]] = field(default_factory=dict)
     _outlines: dict[str, list[pl.DataFrame]] = field(default_factory=lambda: defaultdict(list))
+    _lexicons: dict[str, dict[str, Lexicon | None]] = field(default_factory=lambda: defaultdict(dict))
 
     @cached_property
     def _empty(self) -> dict[str, pl.DataFrame]:
@@ -67,11 +74,21 @@ class Shelf:
         changes = pl.any_horizontal(pl.col("farm_id", "file").ne_missing(pl.col("farm_id", "file").shift()))
         self._outlines[table].append(rows.select("farm_id", *PLACE).filter(changes).unique(["farm_id", "file"]))
         given = rows.select(each.name for each in rows if each.name == "farm_id" or each.null_count() < rows.height)
-        for number, part in split(given, self.count).items():
+        lexicons = self._lexicons_for(table, given)
+        given = given.with_columns(lexicons[each.name].numbers(each) for each in given if each.name in lexicons)
+        for number, part in split(given, self.count, rows["farm_id"]).items():
             self._held.setdefault((number, table), []).append(part)
-        self._held_bytes += given.height * sum(8 if each.is_numeric() else 16 for each in given.dtypes)
+        self._held_bytes += given.height * sum(_BYTES.get(each, 16) for each in given.dtypes)
         if self.folder and self.count > 1 and self._held_bytes > HELD_BYTES:
             self._spill(self.folder)
+
+    def _lexicons_for(self, table: str, rows: pl.DataFrame) -> dict[str, Lexicon]:
+        """The first rows that give a column of text decide whether it has one. A lone partition needs none."""
+        decided = self._lexicons[table]
+        for column in rows if self.count > 1 else ():
+            if column.dtype == pl.String and column.name not in decided:
+                decided[column.name] = Lexicon() if repeats(column) else None
+        return {name: each for name, each in decided.items() if each}
 
     def _spill(self, folder: Path) -> None:
         files = []
@@ -88,12 +105,18 @@ class Shelf:
 
     def rows(self, table: str, numbers: Iterable[int] | None = None) -> pl.DataFrame:
         """Those of some partitions. Default: all."""
+        return as_text(self.coded(table, numbers))
+
+    def coded(self, table: str, numbers: Iterable[int] | None = None) -> pl.DataFrame:
+        """The same, with Enums for some of the columns of text."""
         self.behind.wait()
-        parts = [self._empty[table]]
+        lexicons = {name: each for name, each in self._lexicons.get(table, {}).items() if each}
+        parts = [self._empty[table].cast(dict.fromkeys(lexicons, pl.UInt32)) if lexicons else self._empty[table]]
         for number in numbers or sorted(self.numbers):
             parts += [pl.read_ipc(path.read_bytes()) for path in self._spilled.get((number, table), ())]
             parts += self._held.get((number, table), ())
-        return pl.concat(parts, how="diagonal")
+        rows = pl.concat(parts, how="diagonal") if len(parts) > 1 else parts[0]
+        return rows.with_columns(each.coded(rows[name]) for name, each in lexicons.items()) if lexicons else rows
 
     def replace(self, table: str, rows: pl.DataFrame) -> None:
         for number in self.numbers:

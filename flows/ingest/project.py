@@ -7,6 +7,7 @@ from pathlib import Path
 import polars as pl
 
 from contracts.cobenefits import spared
+from contracts.codes import as_text
 from contracts.factors import Factors
 from contracts.findings import PLACE, error, gather
 from contracts.pac import PAC_PARCELS
@@ -32,6 +33,8 @@ class Ingested:
     frames: dict[str, pl.DataFrame]
     factors: Factors
     findings: pl.DataFrame
+    # The same frames, where they can be had with Enums, which are quicker to store.
+    coded: dict[str, pl.DataFrame]
 
 
 @dataclass(frozen=True)
@@ -57,8 +60,9 @@ class Reading:
     def partition(self, number: int) -> Ingested:
         """A typed frame for every table of the method and for the PAC parcels, with the members' rows only."""
         method, none = self.project.method, gather([])
-        frames = {name: self.shelf.rows(name, [number]) for name in self.shelf.tables}
-        frames, on_cells = identifiers.reunite(method.inputs, frames, self.on_cells.get(number, none))
+        coded = {name: self.shelf.coded(name, [number]) for name in self.shelf.tables}
+        shelved = {name: as_text(rows) for name, rows in coded.items()}
+        frames, on_cells = identifiers.reunite(method.inputs, shelved, self.on_cells.get(number, none))
         advisory = [rows for name in self.advisory for rows in (frames[name], self.shelf.outline(name))]
         findings, excused = [self.on_strays.get(number, none)], [PAC_PARCELS.empty().select(PLACE)]
         if not self.members.is_empty() and number in self.on_strays:
@@ -81,7 +85,8 @@ class Reading:
                     long = table.wide.table.name
                     frames[long] = frames[long].join(replaced, on=PLACE, how="anti", nulls_equal=True)
         on_cells = _on_counted_rows(gather([on_cells]), pl.concat(excused), self.members)
-        return Ingested(frames, self.factors, spared(gather([on_cells, *findings]), advisory))
+        coded = {name: coded[name] if rows is shelved[name] else rows for name, rows in frames.items()}
+        return Ingested(frames, self.factors, spared(gather([on_cells, *findings]), advisory), coded)
 
 
 def ingest(intake: Intake, project: Project) -> Ingested:
@@ -120,6 +125,7 @@ def _shelve(intake: Intake, project: Project, factors: Factors, shelf: Shelf) ->
     )
 
     def make_room() -> None:
+        intake.checkpoint()
         if intake.batches.waiting_bytes >= _WAITING_BYTES:
             intake.batches.drain(factors, shelf.put)
 

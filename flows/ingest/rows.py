@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
+from contracts.codes import in_runs
 from contracts.findings import PLACE, error, warning
 from contracts.names import fold
 from flows.ingest.grid import label
@@ -31,7 +32,6 @@ MERGED_NUMBER = error(
 )
 _TOTAL = r"(?i)^(?:(?:sous|sub|grand)[ -]?)?(?:total|totaux|totals|somme|moyenne|cumul)\b"
 _ONLY_TOTAL = _TOTAL + r"(?: g[eé]n[eé]rale?)?\W*$"
-_SAMPLE = 1000
 _NUMERIC = ("number", "integer")
 
 
@@ -90,8 +90,7 @@ def _tidied(cells: pl.DataFrame) -> tuple[pl.DataFrame, dict[str, pl.Series]]:
 
 def _distinct(column: pl.Series) -> pl.Series:
     """Runs, such as a farm's rows, are cheaper to skip than to hash."""
-    in_runs = column.head(_SAMPLE).rle().len() < _SAMPLE / 10 < column.len()
-    return (column.rle().struct.field("value").alias(column.name) if in_runs else column).unique()
+    return (column.rle().struct.field("value").alias(column.name) if in_runs(column) else column).unique()
 
 
 def _merged_numbers(layout: Layout, cells: pl.DataFrame) -> dict[str, pl.DataFrame]:

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from transforms.arable.positions import PARCEL_KEY, YEAR_KEY, Pairs, codes
+from contracts.codes import coded
+from transforms.arable.positions import PARCEL_KEY, YEAR_KEY, Pairs
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,6 @@ class Parcels:
 
 def numbered(rows: pl.DataFrame, scope: str = YEAR_KEY) -> tuple[pl.DataFrame, Parcels]:
     """The rows with the key of their parcel."""
-    names = codes(rows["parcel_id"])
+    names = coded(rows["parcel_id"])
     pairs = Pairs(rows[scope], names.to_physical())
     return rows.with_columns(pairs.own.alias(PARCEL_KEY)), Parcels(scope, names.dtype, pairs)

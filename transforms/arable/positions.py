@@ -93,11 +93,6 @@ def taken(rows: pl.DataFrame, positions: pl.Series) -> pl.DataFrame:
     return rows.clear(len(positions)) if rows.is_empty() else rows.rechunk()[positions]
 
 
-def codes(names: pl.Series) -> pl.Series:
-    """Text as an Enum of the values that it holds."""
-    return names.cast(pl.Enum(names.unique().drop_nulls().sort()))
-
-
 def sums(asked: pl.Series, held: pl.Series, values: pl.DataFrame) -> list[pl.Series]:
     """For each key that is asked, the sums of the rows that hold it: 0 with no such row, null if one of them is."""
     size = count(asked, held)

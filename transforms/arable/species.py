@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from contracts.codes import coded
 from contracts.factors import Factors
 from contracts.findings import error
 from contracts.names import fold, nearest
@@ -72,7 +73,7 @@ def named(rows: pl.DataFrame, factors: Factors) -> Checked:
         near = dict.fromkeys(names[each] for each in nearest(typed, names, count=4, cutoff=0))
         return role, typed, typed, _TABLES[role], " ; ".join(near)
 
-    pairs = positions.Pairs(rows["role"].cast(_ROLES).to_physical(), positions.codes(rows["crop"]).to_physical())
+    pairs = positions.Pairs(rows["role"].cast(_ROLES).to_physical(), coded(rows["crop"]).to_physical())
     entries = pl.DataFrame(
         [entry(*each) for each in rows.select("role", "crop")[pairs.first_rows()].rows()],
         schema=dict.fromkeys(("role", "crop", "name", "table", "nearest"), pl.String),

@@ -1,0 +1,44 @@
+"""Text as numbers. Identifiers and names repeat over millions of rows, and a number is far cheaper to move or store."""
+
+from collections.abc import Callable
+
+import polars as pl
+
+_SAMPLE = 1000
+_LEAST_RUN = 10
+
+
+def in_runs(column: pl.Series) -> bool:
+    """Whether equal values seem to follow each other, as a farm's rows do."""
+    return column.head(_SAMPLE).rle().len() < _SAMPLE / _LEAST_RUN < column.len()
+
+
+def by_runs(column: pl.Series, convert: Callable[[pl.Series], pl.Series]) -> pl.Series:
+    """`convert` works value by value, so where values come in runs it is given one of each."""
+    if not in_runs(column):
+        return convert(column)
+    runs = column.rle_id().set_sorted()
+    heads = column.gather(runs.search_sorted(pl.int_range(runs[-1] + 1, dtype=pl.UInt32, eager=True)))
+    return taken(convert(heads), runs)
+
+
+def taken(values: pl.Series, positions: pl.Series) -> pl.Series:
+    """As `gather`, which takes twice as long. A null position gives a null."""
+    if positions.null_count() == len(positions):
+        return values.clear(len(positions))
+    return values.rechunk().to_frame()[positions.cast(pl.UInt32)].to_series()
+
+
+def coded(column: pl.Series) -> pl.Series:
+    """Text as an Enum of the values that it holds, in their order."""
+    return by_runs(column, lambda values: values.cast(pl.Enum(values.unique().drop_nulls().sort())))
+
+
+def as_text(frame: pl.DataFrame) -> pl.DataFrame:
+    """With its Enums as the text that they stand for."""
+    texts = [
+        taken(dtype.categories.alias(name), frame[name].to_physical())
+        for name, dtype in frame.schema.items()
+        if isinstance(dtype, pl.Enum)
+    ]
+    return frame.with_columns(texts) if texts else frame

@@ -1,0 +1,48 @@
+"""Work that begins before its task does. Prefect takes seconds to start, on one core."""
+
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from typing import Generic, TypeVar
+
+_Made = TypeVar("_Made")
+# Called between the pieces of some work. It raises if the work is to stop.
+Checkpoint = Callable[[], None]
+# Python's 5 ms would be lost after each of thousands of short queries, to a thread that imports.
+_SWITCH_SECONDS = 0.0002
+
+
+class HeadStart(Generic[_Made]):
+    def __init__(self) -> None:
+        self._begun: dict[str, Future[_Made]] = {}
+
+    @contextmanager
+    def on(self, name: str, work: Callable[[Checkpoint], _Made]) -> Iterator[None]:
+        """On the way out, work that was not claimed is stopped and waited for, so that it writes nothing more."""
+        stopping, usual = threading.Event(), sys.getswitchinterval()
+
+        def checkpoint() -> None:
+            if stopping.is_set():
+                raise CancelledError
+
+        def briskly() -> _Made:
+            sys.setswitchinterval(_SWITCH_SECONDS)
+            try:
+                return work(checkpoint)
+            finally:
+                sys.setswitchinterval(usual)
+
+        with ThreadPoolExecutor(1) as pool:
+            try:
+                self._begun[name] = pool.submit(briskly)
+                yield
+            finally:
+                stopping.set()
+                self._begun.clear()
+
+    def claim(self, name: str, work: Callable[[Checkpoint], _Made]) -> _Made:
+        """What the work makes, or raises. It is done now if it has not begun, or if it was claimed before."""
+        begun = self._begun.pop(name, None)
+        return begun.result() if begun else work(lambda: None)

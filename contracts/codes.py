@@ -15,6 +15,8 @@ def in_runs(column: pl.Series) -> bool:
 
 def by_runs(column: pl.Series, convert: Callable[[pl.Series], pl.Series]) -> pl.Series:
     """`convert` works value by value, so where values come in runs it is given one of each."""
+    if column.null_count() == len(column):
+        return convert(column.clear()).clear(len(column))
     if not in_runs(column):
         return convert(column)
     runs = column.rle_id().set_sorted()

@@ -1,15 +1,12 @@
 """The stages of a run as plain functions. They hand Parquet to each other, so their arguments stay small."""
 
-import json
 import tempfile
 import threading
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
-from datetime import UTC, datetime
 from functools import cached_property, partial
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -18,15 +15,16 @@ import polars as pl
 from contracts import outputs
 from contracts.cobenefits import spared
 from contracts.description import describe
+from contracts.dossier import CONTROL_POINTS, SHARED_CAUSES
 from contracts.errors import GlaneError
 from contracts.factors import Factors
 from contracts.findings import gather, warning
 from contracts.pac import PAC_PARCELS
 from contracts.validation import validate as check_contract
 from factors import listing
-from flows.audit.controls import write_controls
+from flows import calendars
+from flows.audit.controls import Controls
 from flows.audit.standing import project_row
-from flows.calendars import write_calendars
 from flows.fingerprints import Snapshot, code_hash, libraries
 from flows.head_start import Checkpoint, HeadStart
 from flows.ingest import partitions
@@ -34,6 +32,7 @@ from flows.ingest.archives import is_litter
 from flows.ingest.behind import Behind
 from flows.ingest.intake import Intake, files_under
 from flows.ingest.project import read as read_project
+from flows.manifest import manifest
 from flows.outcome import Outcome
 from flows.project_tables import stored_factors, stored_inputs
 from flows.workspace import Project, Workspace, open_workspace
@@ -42,7 +41,7 @@ from warehouse import aggregate as sql_stage
 from warehouse.ledger import Ledger
 from warehouse.publish import publish as publish_run
 from warehouse.receipts import Receipt, key_of
-from warehouse.store import FORMAT_VERSION, ProjectFolder, RunFolder, Store, sha256, write_json
+from warehouse.store import ProjectFolder, RunFolder, Store, sha256, write_json
 
 # How many of the last runs are searched for work to reuse.
 _REUSED_RUNS = 5
@@ -211,15 +210,24 @@ def _factors(job: Job, project: Project) -> Factors:
     return job.factor_sets[project.id]
 
 
-def _unless_reused(job: Job, project: Project, step: str, partition: int, work: Callable[[], list[Path]]) -> None:
-    """A partition's key covers its own typed rows and findings, and the factors."""
-    folder = job.run.project(project.id)
-    own = f"{partition:05}.parquet"
-    ingested = Receipt(folder, "ingest").read()["written"]
-    read = {name: digest for name, digest in ingested.items() if name.endswith(own) or name.startswith("factors/")}
-    key, receipt = job.key(project, read), Receipt(folder, f"{step}-{partition:05}")
+def _ingested(job: Job, project: Project) -> dict[str, str]:
+    """The hash of each file that ingestion wrote."""
+    written: dict[str, str] = Receipt(job.run.project(project.id), "ingest").read()["written"]
+    return written
+
+
+def _unless_reused(job: Job, project: Project, step: str, read: object, work: Callable[[], Sequence[Path]]) -> None:
+    """`read` stands for all that the work reads."""
+    key, receipt = job.key(project, read), Receipt(job.run.project(project.id), step)
     if not receipt.reuse(key, job.earlier(project.id)):
         receipt.write(key, work())
+
+
+def _of_partition(job: Job, project: Project, step: str, partition: int, work: Callable[[], list[Path]]) -> None:
+    """A partition's key covers its own typed rows and findings, and the factors."""
+    own, ingested = f"{partition:05}.parquet", _ingested(job, project)
+    read = {name: digest for name, digest in ingested.items() if name.endswith(own) or name.startswith("factors/")}
+    _unless_reused(job, project, f"{step}-{partition:05}", read, work)
 
 
 def validate(job: Job, project_id: str, partition: int = 0) -> None:
@@ -234,7 +242,7 @@ def validate(job: Job, project_id: str, partition: int = 0) -> None:
         findings = gather([folder.read("stages", "ingest", partition), spared(gather(found), advisory)])
         return [folder.write("stages", "validate", findings, partition)]
 
-    _unless_reused(job, project, "validate", partition, work)
+    _of_partition(job, project, "validate", partition, work)
 
 
 def transform(job: Job, project_id: str, partition: int = 0) -> None:
@@ -248,7 +256,7 @@ def transform(job: Job, project_id: str, partition: int = 0) -> None:
             *(folder.write("outputs", *each, partition) for each in computed.handed_over.items()),
         ]
 
-    _unless_reused(job, project, "transform", partition, work)
+    _of_partition(job, project, "transform", partition, work)
 
 
 def refusal(job: Job, stopped: list[str]) -> GlaneError:
@@ -268,51 +276,35 @@ def aggregate(job: Job) -> Outcome:
     context = job.context or {project.id: Ledger(job.store).context(project.id) for project in projects}
     write_json(job.run.context_path, context)
     rows = [project_row(each, _factors(job, each), context[each.id]) for each in projects]
-    job.run.result_path("calendar").parent.mkdir(exist_ok=True)
     # Calendars need only the inputs, and the SQL leaves a core idle much of the time.
     with Behind() as behind:
-        behind.do(partial(write_calendars, job.run, job.workspace, partial(_factors, job)))
-        sql_stage.aggregate(job.run, rows)
-        write_controls(job.run, job.workspace)
+        behind.do(partial(_write_calendars, job))
+        sql_stage.aggregate(job.run, rows, meanwhile=partial(_write_controls, job))
     shown = ("collective_totals", "findings", "calendar", "missing_data")
     totals, findings, calendar, missing = (job.run.result(name).collect() for name in shown)
     return Outcome(totals, findings, calendar=calendar, missing_data=missing)
 
 
+def _write_calendars(job: Job) -> None:
+    for project in job.workspace.projects:
+        work = partial(calendars.write_calendar, job.run.project(project.id), project, _factors(job, project))
+        _unless_reused(job, project, "calendar", _ingested(job, project), work)
+    for table in calendars.TABLES:
+        job.run.gather(table, [each.id for each in job.workspace.projects])
+
+
+def _write_controls(job: Job) -> None:
+    projects = [each for each in job.workspace.projects if each.method.audit.controls]
+    for project in projects:
+        controls = Controls(job.run, project, job.root)
+        _unless_reused(job, project, "controls", (_ingested(job, project), controls.grounds()), controls.write_points)
+        controls.write_shared_causes()
+    for table in (CONTROL_POINTS, SHARED_CAUSES):
+        job.run.gather(table, [each.id for each in projects])
+
+
 def publish(job: Job) -> Path | None:
     """Write the manifest and make this run the current one. Returns where a modified database was put."""
-    totals = {row.pop("project_id"): row for row in job.run.result("collective_totals").collect().to_dicts()}
-    projects: list[dict[str, Any]] = [
-        {
-            "id": project.id,
-            "method": project.method.name,
-            "settings": project.entry,
-            **_provenance(job.run.project(project.id), project),
-            "totals": totals[project.id],
-        }
-        for project in job.workspace.projects
-    ]
-    started = datetime.strptime(job.run.run_id.split("-")[1], "%Y%m%dT%H%M%SZ").replace(tzinfo=UTC)
-    manifest = {
-        "store_format": FORMAT_VERSION,
-        "run_id": job.run.run_id,
-        "started_at": started.isoformat(),
-        "glane_version": version("glane"),
-        "code_sha256": code_hash(),
-        "libraries": libraries(),
-        "projects": projects,
-    }
     job.run.config_path.write_text(job.config, encoding="utf-8")
-    write_json(job.run.manifest_path, manifest, indent=1)
+    write_json(job.run.manifest_path, manifest(job.run, job.workspace), indent=1)
     return publish_run(job.store, job.run)
-
-
-def _provenance(folder: ProjectFolder, project: Project) -> dict[str, Any]:
-    files = Receipt(folder, "ingest").read()["files"]
-    inputs = [(each["file"], each["sha256"]) for each in files if each["file"].startswith(project.folder)]
-    used = folder.read("outputs", outputs.FACTORS_USED.name)
-    return {
-        "files": files,
-        "inputs_sha256": sha256(json.dumps(inputs).encode()),
-        "factors_sha256": sha256(used.sort(pl.all()).write_csv().encode()),
-    }

@@ -85,8 +85,10 @@ def held_years(inputs: Inputs, *tables: Table) -> pl.DataFrame:
         day = next((each.name for each in table.fields if each.kind == "date" and each.required), None)
         return _YEAR if "year" in table.dtypes or day is None else pl.col(day).dt.year()
 
-    parts = [inputs[each.name].select("farm_id", year=year(each).cast(pl.Int32)).unique() for each in tables]
-    return pl.concat(parts).filter(possible(_YEAR)).collect(engine="streaming")
+    # Rows that follow their like are cheaper to skip than to hash.
+    changes = pl.any_horizontal(pl.all().ne_missing(pl.all().shift()))
+    parts = [inputs[each.name].select("farm_id", year=year(each).cast(pl.Int32)).filter(changes) for each in tables]
+    return pl.concat(each.unique() for each in parts).filter(possible(_YEAR)).collect(engine="streaming")
 
 
 def open_years(farms: pl.DataFrame, inputs: Inputs, *tables: Table) -> pl.DataFrame:
@@ -111,7 +113,9 @@ def lacking(due: pl.DataFrame, en: str, fr: str) -> pl.DataFrame:
 
 def absent(due: pl.DataFrame, inputs: Inputs, *tables: Table) -> pl.DataFrame:
     """The farms and years of `due` that have no row in any of these tables."""
-    rows = due.join(held_years(inputs, *tables), on=_FARM_YEAR, how="anti")
+    rows = due
+    for table in tables:
+        rows = rows.join(held_years(inputs, table), on=_FARM_YEAR, how="anti") if rows.height else rows
     french = " ni ".join(f"« {each.label} »" for each in tables)
     return lacking(rows, " or ".join(each.name for each in tables), f"Aucune ligne dans {french}")
 

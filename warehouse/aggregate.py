@@ -1,6 +1,7 @@
 """From the projects' terms to rebates, farm results, totals and the audit sample, as the run's `results/`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
@@ -32,6 +33,7 @@ _FROZEN: dict[str, pl.DataType] = {
     **dict.fromkeys(("project_id", "farm_id", "frozen_as", "run_id", "status"), _TEXT),
     "tco2e": _NUMBER,
 }
+_COBENEFITS, _HANDED_COBENEFITS = (outputs.COBENEFITS, outputs.COLLECTIVE_COBENEFITS), "handed_cobenefits"
 _ORDER = {
     outputs.FINDINGS.name: ("severity", "file", "sheet", "line", "farm_id", "code", "field", "message"),
     outputs.AUDIT_SAMPLE.name: ("rank",),
@@ -65,8 +67,10 @@ class ProjectRow:
     disputes: Sequence[Mapping[str, Any]] = ()
 
 
-def aggregate(run: RunFolder, projects: Sequence[ProjectRow]) -> None:
-    with sql.memory() as db:
+def aggregate(run: RunFolder, projects: Sequence[ProjectRow], meanwhile: Callable[[], None] = lambda: None) -> None:
+    """`meanwhile` is called once all but the co-benefits are written. They are bulky, and go on in another thread."""
+    run.result_path(outputs.COBENEFITS.name).parent.mkdir(exist_ok=True)
+    with sql.memory() as db, ThreadPoolExecutor(1) as aside:
         _load(db, run, projects)
         methods = sorted({project.method for project in projects})
         for method in methods:
@@ -74,6 +78,8 @@ def aggregate(run: RunFolder, projects: Sequence[ProjectRow]) -> None:
                 folders = [run.project(each.project_id) for each in projects if each.method == method]
                 create_method_views(db, folders, commented=False)
         _execute_any(db, "rules", methods)
+        _execute(db, "prepare")
+        benefits = aside.submit(_save_cobenefits, sql.beside(db), run)
         _own_rebates(db)
         _execute(db, "claims")
         if _has_rows(db, "pac_parcels"):
@@ -82,11 +88,21 @@ def aggregate(run: RunFolder, projects: Sequence[ProjectRow]) -> None:
             _execute_any(db, "overlaps", methods)
         _rebate(db, _WITHHOLDING_STEP, "withhold")
         _rebate(db, _AUDIT_STEP, "audit")
-        for script in ("farms", "totals", "sample", "frozen", "cobenefits"):
+        for script in ("farms", "totals", "sample", "frozen"):
             _execute(db, script)
         for table in (*outputs.FROM_SQL, *dossier.FROM_SQL):
+            if table not in _COBENEFITS:
+                _save(db, run, table)
+        _check(run)
+        meanwhile()
+        benefits.result()
+
+
+def _save_cobenefits(db: sql.Connection, run: RunFolder) -> None:
+    with db:
+        _execute(db, "cobenefits")
+        for table in _COBENEFITS:
             _save(db, run, table)
-    _check(run)
 
 
 def settle(handed_over: Frames) -> dict[str, pl.DataFrame]:
@@ -101,6 +117,7 @@ def settle(handed_over: Frames) -> dict[str, pl.DataFrame]:
         sql.load(db, "findings", outputs.FINDINGS.dtypes.to_frame().with_columns(project_id=pl.lit("")))
         db.execute("CREATE TABLE projects AS SELECT '' AS project_id, true AS credits")
         db.execute("CREATE TABLE listed_farms AS SELECT project_id, farm_id, '' AS name FROM computed_farms")
+        _execute(db, "prepare")
         _own_rebates(db)
         _execute(db, "farms")
         queries = {
@@ -114,7 +131,7 @@ def settle(handed_over: Frames) -> dict[str, pl.DataFrame]:
 def collective_cobenefits(rows: pl.DataFrame, by: str) -> pl.DataFrame:
     """The means of rows of `cobenefits`, for each value of a column that stands for the project."""
     with sql.memory() as db:
-        sql.load(db, outputs.COBENEFITS.name, rows.rename({by: "project_id"}))
+        sql.load(db, _HANDED_COBENEFITS, rows.rename({by: "project_id"}))
         db.execute("CREATE TABLE rejected_farms (project_id VARCHAR, farm_id VARCHAR)")
         _execute(db, "cobenefits")
         return pl.DataFrame(db.sql("FROM collective_cobenefits").materialize()).rename({"project_id": by})
@@ -122,7 +139,6 @@ def collective_cobenefits(rows: pl.DataFrame, by: str) -> pl.DataFrame:
 
 def _own_rebates(db: sql.Connection) -> None:
     """Take those that the methods emit."""
-    _execute(db, "prepare")
     for (step,) in db.execute("SELECT DISTINCT step FROM rebate_rates ORDER BY step").fetchall():
         _rebate(db, step)
 
@@ -174,12 +190,12 @@ def _load(db: sql.Connection, run: RunFolder, projects: Sequence[ProjectRow]) ->
     )
     for layer, tables in (("outputs", outputs.HANDED_OVER), ("inputs", (audit.AUDIT_RESULTS, audit.NON_CONFORMITIES))):
         for table in tables:
-            db.execute(f"CREATE TABLE {table.name} AS FROM {every(layer, table)}")
+            relation = f"VIEW {_HANDED_COBENEFITS}" if table is outputs.COBENEFITS else f"TABLE {table.name}"
+            db.execute(f"CREATE {relation} AS FROM {every(layer, table)}")
 
 
 def _save(db: sql.Connection, run: RunFolder, table: Table) -> None:
     path = run.result_path(table.name)
-    path.parent.mkdir(exist_ok=True)
     columns = ", ".join(f"{sql.name(name)}::{sql.sql_type(t)} AS {sql.name(name)}" for name, t in table.dtypes.items())
     order = ", ".join(map(sql.name, ("project_id", *_ORDER.get(table.name, table.key))))
     db.execute(

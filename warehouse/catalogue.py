@@ -20,12 +20,21 @@ _COMMON = {each.name: each.doc for each in (outputs.PROJECT_ID, FARM_ID, *output
 
 def create_all(db: sql.Connection, store: Store, run: RunFolder, results_as: Relation) -> None:
     """Fill the current database of `db`."""
-    manifest = run.manifest()
-    folders = [run.project(project["id"]) for project in manifest["projects"]]
+    create_results(db, run, results_as)
+    create_others(db, store, run, results_as)
+
+
+def create_results(db: sql.Connection, run: RunFolder, relation: Relation) -> None:
     for table in (*outputs.RESULTS, *dossier.RESULTS):
         # A run of an earlier release lacks the tables that came later.
         if (path := run.result_path(table.name)).exists():
-            _declared(db, results_as, table.name, table, f"FROM {sql.parquet([path])}")
+            _declared(db, relation, table.name, table, f"FROM {sql.parquet([path])}")
+
+
+def create_others(db: sql.Connection, store: Store, run: RunFolder, results_as: Relation) -> None:
+    """All but the results: the history, the ledger, the factors, the forecasts and each method's schema."""
+    manifest = run.manifest()
+    folders = [run.project(project["id"]) for project in manifest["projects"]]
     _stand_in_effects(db, folders, results_as)
     create_forecasts(db, store, results_as)
     _history(db, store, run)

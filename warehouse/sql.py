@@ -27,6 +27,11 @@ def memory() -> Connection:
     return duckdb.connect().execute(_OFFLINE)
 
 
+def beside(db: Connection) -> Connection:
+    """Another connection to the same database, for another thread."""
+    return db.cursor().execute(_OFFLINE)
+
+
 def script(name: str) -> str | None:
     """The text of a file of `warehouse/scripts`, if there is one."""
     path = files("warehouse").joinpath("scripts", *f"{name}.sql".split("/"))

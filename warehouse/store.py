@@ -4,7 +4,7 @@ import hashlib
 import json
 import secrets
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -15,6 +15,7 @@ import polars as pl
 from filelock import FileLock, Timeout
 
 from contracts.errors import GlaneError
+from contracts.tables import Table
 from warehouse import parquet
 
 FORMAT_VERSION = 1
@@ -159,6 +160,13 @@ class RunFolder:
 
     def result(self, table: str) -> pl.LazyFrame:
         return scan([self.result_path(table)])
+
+    def gather(self, table: Table, project_ids: Sequence[str]) -> None:
+        """Write a result from the rows that these projects hold in their `stages`."""
+        parts = [scan(self.project(each).files("stages", table.name)) for each in project_ids]
+        rows = pl.concat([pl.Schema({"project_id": pl.String(), **table.dtypes}).to_frame().lazy(), *parts])
+        with replacing(self.result_path(table.name)) as partial, partial.open("wb") as file:
+            rows.sort("project_id", *table.key).collect().write_parquet(file)
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,8 @@
 """The control points of drawn and audited farms, and the farms that share the cause of a non-conformity."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from pathlib import Path
 
 import polars as pl
@@ -13,41 +14,50 @@ from contracts.names import fold
 from contracts.tables import Table
 from flows.audit.evidence import documents
 from flows.audit.observations import NO_TEXTS, Observer
-from flows.workspace import Project, Workspace
+from flows.workspace import Project
+from transforms.results import conform
 from warehouse.store import RunFolder
 
 _STARTS_WITH_A_DAY = pl.col("folded").str.contains(r"^\d\d?_[01]\d_(19|20)?\d\d(_|$)")
 
 
-def write_controls(run: RunFolder, workspace: Workspace) -> None:
-    projects = [each for each in workspace.projects if each.method.audit.controls]
-    _save(run, CONTROL_POINTS, [(each, rows) for each in projects for rows in _points(run, each, workspace.root)])
-    _save(run, SHARED_CAUSES, [(each, rows) for each in projects for rows in _shared_causes(run, each)])
+@dataclass
+class Controls:
+    """Writes a project's rows in its `stages`, once the run's results are known."""
 
+    run: RunFolder
+    project: Project
+    root: Path
 
-def _save(run: RunFolder, table: Table, parts: Sequence[tuple[Project, pl.DataFrame]]) -> None:
-    schema = pl.Schema({"project_id": pl.String(), **table.dtypes})
-    frames = [
-        rows.with_columns(project_id=pl.lit(project.id)).select(schema.names()).cast(schema) for project, rows in parts
-    ]
-    whole = pl.concat([schema.to_frame(), *frames]).unique(["project_id", *table.key]).sort("project_id", *table.key)
-    whole.write_parquet(run.result_path(table.name))
+    def __post_init__(self) -> None:
+        drawn = self.run.result("audit_sample").filter(project_id=self.project.id).select("farm_id").collect()
+        farms = pl.concat([drawn, _audited(self.run, self.project)])["farm_id"].unique().sort()
+        self._observer = Observer(self.run, self.project.id, self.project.method, farms)
+        self._files = [(farm, name, fold(name)) for farm, name, _ in documents(self.root, self.project.id, set(farms))]
+
+    def grounds(self) -> object:
+        """All that the control points rest on, apart from the project's inputs."""
+        return self._observer.farms.to_list(), self._files, self._observer.results_sha256()
+
+    def write_points(self) -> list[Path]:
+        files = pl.DataFrame(self._files, dict.fromkeys(("farm_id", "text", "folded"), pl.String), orient="row")
+        return [self._write(CONTROL_POINTS, _points(self._observer, files))]
+
+    def write_shared_causes(self) -> None:
+        self._write(SHARED_CAUSES, _shared_causes(self.run, self.project))
+
+    def _write(self, table: Table, parts: Iterable[pl.DataFrame]) -> Path:
+        rows = conform(table, list(parts)).unique(table.key)
+        return self.run.project(self.project.id).write("stages", table.name, rows)
 
 
 def _audited(run: RunFolder, project: Project) -> pl.DataFrame:
     return run.project(project.id).read("inputs", AUDIT_RESULTS.name).select("farm_id")
 
 
-def _points(run: RunFolder, project: Project, root: Path) -> Iterator[pl.DataFrame]:
-    drawn = run.result("audit_sample").filter(project_id=project.id).select("farm_id").collect()
-    farms = pl.concat([drawn, _audited(run, project)]).unique()
-    observer = Observer(run, project.id, project.method, farms["farm_id"])
-    files = pl.DataFrame(
-        [(farm, name, fold(name)) for farm, name, _ in documents(root, project.id, set(farms["farm_id"]))],
-        schema=dict.fromkeys(("farm_id", "text", "folded"), pl.String),
-        orient="row",
-    )
-    for position, point in enumerate(project.method.audit.controls, 1):
+def _points(observer: Observer, files: pl.DataFrame) -> Iterator[pl.DataFrame]:
+    farms = observer.farms.to_frame()
+    for position, point in enumerate(observer.method.audit.controls, 1):
         facts = observer.facts(point)
         concerned = farms.join(facts, on="farm_id", how="semi") if point.optional else farms
         # A name that starts with the point's number puts the file against it, whatever else it says.

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from math import isfinite
+from typing import Literal, get_args
 
 import polars as pl
 
@@ -12,9 +13,12 @@ from contracts.findings import sentence, shown
 from contracts.method import Method
 from contracts.tables import Field
 from flows.reports import french
-from warehouse.store import RunFolder
+from warehouse.store import RunFolder, sha256
 
 _LISTED = 6
+# For so many farms, the columns of a table are read together and kept. Those of more would fill the memory.
+_FEW_FARMS = 500
+_Result = Literal["eligibility", "findings", "farm_reductions", "reduction_terms", "rebates"]
 _OUTCOMES = {"met": "respecté", "failed": "non respecté", "unverified": "non vérifié"}
 NO_TEXTS = pl.DataFrame(schema={"farm_id": pl.String, "text": pl.String})
 
@@ -45,24 +49,35 @@ class Observer:
     farms: pl.Series
 
     def __post_init__(self) -> None:
-        self.rows = cache(self._rows)
+        self.rows, self._result_rows = cache(self._rows), cache(self._read_result)
 
-    def _rows(self, table: str, *columns: str, result: bool = False) -> pl.DataFrame:
-        rows = (
-            self.run.result(table).filter(project_id=self.project_id)
-            if result
-            else self.run.project(self.project_id).scan("inputs", table)
-        )
-        return rows.filter(pl.col("farm_id").is_in(self.farms.implode())).select(columns or pl.all()).collect()
+    def _own(self, rows: pl.LazyFrame) -> pl.LazyFrame:
+        return rows.filter(pl.col("farm_id").is_in(self.farms.implode()))
+
+    def _rows(self, table: str, *columns: str) -> pl.DataFrame:
+        return self._own(self.run.project(self.project_id).scan("inputs", table)).select(columns or pl.all()).collect()
+
+    def _read_result(self, table: _Result) -> pl.DataFrame:
+        return self._own(self.run.result(table).filter(project_id=self.project_id)).collect()
+
+    def results_sha256(self) -> list[str]:
+        """Of all that it may read of the run's results. Threads reorder sums, so the last digits are left out."""
+        tables = (self._result_rows(each).with_columns(pl.col(pl.Float64).round(9)) for each in get_args(_Result))
+        return [sha256(each.write_ndjson().encode()) for each in tables]
 
     def field(self, column: str) -> tuple[Field, pl.DataFrame]:
         """A `table.column`, with the rows that give it."""
         table, name = column.split(".")
-        return self.method.inputs[table][name], self._rows(table, *{"farm_id", name}).drop_nulls(name)
+        if len(self.farms) > _FEW_FARMS:
+            rows = self._rows(table, *{"farm_id", name})
+        else:
+            named = (each.split(".") for point in self.method.audit.controls for each in point.columns)
+            rows = self.rows(table, *sorted({"farm_id", name, *(each for of, each in named if of == table)}))
+        return self.method.inputs[table][name], rows.select(*{"farm_id", name}).drop_nulls(name)
 
     def criteria(self, point: ControlPoint) -> pl.DataFrame:
         labels = {each.name: each.label for each in self.method.criteria}
-        rows = self.rows("eligibility", result=True).filter(pl.col("criterion").is_in(point.criteria))
+        rows = self._result_rows("eligibility").filter(pl.col("criterion").is_in(point.criteria))
         return rows.with_columns(label=pl.col("criterion").replace(labels))
 
     def facts(self, point: ControlPoint) -> pl.DataFrame:
@@ -78,7 +93,7 @@ class Observer:
         fields = [column.split(".")[1] for column in point.columns]
         bears = pl.col("field").is_in(fields) | pl.col("code").is_in(point.findings)
         found = (
-            self.rows("findings", result=True)
+            self._result_rows("findings")
             .filter(bears | (pl.lit(point.result == "certifiable") & (pl.col("severity") == "error")))
             .group_by("farm_id", "code", "field", maintain_order=True)
             .agg(pl.col("message_fr").first(), more=pl.len() - 1)
@@ -126,7 +141,7 @@ class Observer:
     def _result(self, kind: str | None) -> pl.DataFrame:
         if kind is None:
             return NO_TEXTS
-        farms = self.rows("farm_reductions", result=True)
+        farms = self._result_rows("farm_reductions")
         if kind == "certifiable":
             return _say(_written(farms, french.tonnes, "certifiable_tco2e"), "{certifiable_tco2e}.")
         table, name, amount, labels = {
@@ -134,7 +149,7 @@ class Observer:
             "rebates": ("rebates", "rebate", "tco2e", {each.name: each.label for each in self.method.rebates}),
         }[kind]
         sums = (
-            self.rows(table, result=True)
+            self._result_rows(table)
             .group_by("farm_id", name)
             .agg(amount=pl.col(amount).sum())
             .sort(pl.col(name).cast(pl.Enum(list(labels))))

@@ -56,8 +56,9 @@ def dates(inputs: Inputs, factors: Factors, settings: Settings) -> Dates:
 
 def _missing(farms: pl.DataFrame, inputs: Inputs) -> list[pl.DataFrame]:
     """A farm that gives a certified tool's results and no crops owes no yearly data."""
-    from_tool = inputs["tool_results"].select("farm_id").join(inputs["crops"], on="farm_id", how="anti").collect()
-    farms = farms.join(from_tool, on="farm_id", how="anti")
+    if (with_tool := inputs["tool_results"].select("farm_id").collect()).height:
+        from_tool = with_tool.lazy().join(inputs["crops"], on="farm_id", how="anti").collect()
+        farms = farms.join(from_tool, on="farm_id", how="anti")
     recorded = farms.filter(pl.col("reference").ne_missing("generic"))
     due = pl.concat(
         [t.years(recorded, "reference_start", "reference_end", "reference"), t.years(farms, "first_year", "final_year")]

@@ -1,4 +1,4 @@
-DELETE FROM cobenefits WHERE (project_id, farm_id) IN (FROM rejected_farms);
+CREATE VIEW cobenefits AS FROM handed_cobenefits ANTI JOIN rejected_farms USING (project_id, farm_id);
 
 CREATE TABLE collective_cobenefits AS
 WITH means AS (

@@ -128,4 +128,8 @@ class Table:
 
     def empty(self) -> pl.DataFrame:
         """The table as an input with no rows."""
+        return self._empty.clone()
+
+    @cached_property
+    def _empty(self) -> pl.DataFrame:
         return pl.Schema({**self.dtypes, **PLACE_SCHEMA}).to_frame()

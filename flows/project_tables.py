@@ -5,12 +5,18 @@ import polars as pl
 from contracts.factors import Factors
 from contracts.method import Method
 from contracts.pac import PAC_PARCELS
+from contracts.tables import Table
 from flows.ingest.overrides import factor_tables
 from warehouse.store import ProjectFolder
 
 
 def stored_inputs(folder: ProjectFolder, method: Method, partition: int) -> dict[str, pl.DataFrame]:
-    return {name: folder.read("inputs", name, partition).rechunk() for name in (*method.inputs, PAC_PARCELS.name)}
+    def read(table: Table) -> pl.DataFrame:
+        if folder.holds_none("inputs", table.name, partition, (none := table.empty()).schema):
+            return none
+        return folder.read("inputs", table.name, partition).rechunk()
+
+    return {table.name: read(table) for table in (*method.inputs.values(), PAC_PARCELS)}
 
 
 def stored_factors(folder: ProjectFolder, method: Method) -> Factors:

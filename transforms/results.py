@@ -42,7 +42,7 @@ def compute(method: Method, frames: Frames, factors: Factors, settings: Settings
 
     own = gather(result.findings).filter(IS_ERROR | ~pl.col("farm_id").is_in(faulty.implode()).fill_null(False))
     findings = gather([earlier, own])
-    intermediates = {each.name: result.intermediates[each.name].select(each.columns) for each in method.intermediates}
+    intermediates = {each.name: result.intermediates[each.name][list(each.columns)] for each in method.intermediates}
     farms = result.farms if "computed_by" in result.farms else result.farms.with_columns(computed_by=pl.lit("glane"))
     parts = [
         (outputs.COMPUTED_FARMS, [farms]),

@@ -1,5 +1,7 @@
 """Writes the store's tables. Polars writes an Enum five times as fast as text, which it has to hash row by row."""
 
+from collections.abc import Mapping
+from functools import cache
 from io import BytesIO
 from typing import IO
 
@@ -8,21 +10,26 @@ import polars as pl
 from contracts.codes import coded, in_runs
 
 # Under this many rows, a query costs more than the rows that it spares.
-LARGE = 20_000
+_LARGE = 20_000
 # A group has its own dictionaries, so fewer are faster to write.
 _GROUP_ROWS = 2**19
 
 
 def write(frame: pl.DataFrame, file: IO[bytes]) -> None:
     """An Enum is stored, and read back, as text."""
-    if frame.height > LARGE:
+    if frame.height > _LARGE:
         frame = frame.with_columns(coded(each) for each in frame if each.dtype == pl.String and in_runs(each))
-    described = _as_text(frame.schema) if any(isinstance(each, pl.Enum) for each in frame.dtypes) else None
+    # Parquet has one type for both. Only the schema in the file's metadata tells Polars which to read.
+    described = pl.read_parquet_metadata(empty(frame.schema))
     frame.write_parquet(file, compression_level=1, statistics=False, row_group_size=_GROUP_ROWS, metadata=described)
 
 
-def _as_text(schema: pl.Schema) -> dict[str, str]:
-    """Parquet has one type for both. Only the schema in the file's metadata tells Polars which to read."""
-    plain = pl.Schema({name: pl.String() if isinstance(dtype, pl.Enum) else dtype for name, dtype in schema.items()})
-    plain.to_frame().write_parquet(empty := BytesIO())
-    return pl.read_parquet_metadata(empty.getvalue())
+def empty(schema: Mapping[str, pl.DataType]) -> bytes:
+    """The file of a table with no rows. Most tables of most partitions are such."""
+    return _empty(*((name, pl.String() if isinstance(dtype, pl.Enum) else dtype) for name, dtype in schema.items()))
+
+
+@cache
+def _empty(*columns: tuple[str, pl.DataType]) -> bytes:
+    pl.Schema(columns).to_frame().write_parquet(file := BytesIO())
+    return file.getvalue()

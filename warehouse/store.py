@@ -4,7 +4,7 @@ import hashlib
 import json
 import secrets
 import shutil
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -77,6 +77,10 @@ def scan(files: list[Path]) -> pl.LazyFrame:
     return pl.scan_parquet(files, glob=False, hive_partitioning=False)
 
 
+def _empty(schema: Mapping[str, pl.DataType]) -> bytes:
+    return parquet.empty({"project_id": pl.String(), **schema})
+
+
 @dataclass(frozen=True)
 class ProjectFolder:
     """One project's tables in a run: `<layer>/<table>/<partition>.parquet`."""
@@ -91,10 +95,12 @@ class ProjectFolder:
         return self.path / layer / table / f"{partition:05}.parquet"
 
     def write(self, layer: Layer, table: str, frame: pl.DataFrame, partition: int = 0) -> Path:
-        owner = pl.lit(self.project_id, pl.Enum([self.project_id]) if frame.height > parquet.LARGE else pl.String)
-        labelled = frame.with_columns(project_id=owner).select("project_id", *frame.columns)
         with replacing(path := self.file(layer, table, partition)) as partial, partial.open("wb") as file:
-            parquet.write(labelled, file)
+            if frame.is_empty():
+                file.write(_empty(frame.schema))
+            else:
+                owner = pl.Series("project_id", [self.project_id], pl.Enum([self.project_id]))
+                parquet.write(owner.new_from_index(0, frame.height).to_frame().hstack(frame), file)
         return path
 
     def scan(self, layer: str, table: str, partition: int | None = None) -> pl.LazyFrame:
@@ -104,6 +110,11 @@ class ProjectFolder:
 
     def read(self, layer: str, table: str, partition: int | None = None) -> pl.DataFrame:
         return self.scan(layer, table, partition).collect()
+
+    def holds_none(self, layer: str, table: str, partition: int, schema: Mapping[str, pl.DataType]) -> bool:
+        """True only if the partition has these columns and no rows. It is told without a query."""
+        path, empty = self.file(layer, table, partition), _empty(schema)
+        return path.stat().st_size == len(empty) and path.read_bytes() == empty
 
     @property
     def trail_path(self) -> Path:

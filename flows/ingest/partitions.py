@@ -3,9 +3,10 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import partial
 from pathlib import Path
 
+import numpy as np
 import polars as pl
 
 from contracts.codes import as_text, by_runs
@@ -15,7 +16,7 @@ from flows.ingest.behind import Behind
 from flows.ingest.lexicon import Lexicon, repeats
 
 # Bytes of input files in a partition.
-PARTITION_BYTES = 36 * 2**20
+PARTITION_BYTES = 48 * 2**20
 # Typed rows go to disk once about this much of them waits. Each time costs a file per partition.
 HELD_BYTES = 320 * 2**20
 # A second partition uses the cores while the first is in Python or in a query that does not spread.
@@ -40,8 +41,12 @@ def split(frame: pl.DataFrame, count: int, farms: pl.Series | None = None) -> di
     if count == 1:
         return {0: frame}
     number = by_runs(frame["farm_id"] if farms is None else farms, lambda ids: _bare(ids).hash() % count)
-    parts = frame.with_columns(_partition=number).partition_by("_partition", as_dict=True, include_key=False)
-    return {value: rows for (value,), rows in parts.items()}
+    # A stable sort of small numbers is a count, and takes half the time of `partition_by`.
+    numbers = number.to_numpy().astype(np.min_scalar_type(count))
+    ordered = frame.rechunk()[pl.Series(np.argsort(numbers, kind="stable"), dtype=pl.UInt32)]
+    heights = np.bincount(numbers)
+    starts = heights.cumsum() - heights
+    return {at: ordered.slice(int(starts[at]), int(height)) for at, height in enumerate(heights) if height}
 
 
 def _bare(ids: pl.Series) -> pl.Series:
@@ -61,10 +66,6 @@ class Shelf:
     _spilled: dict[_Key, list[Path]] = field(default_factory=dict)
     _outlines: dict[str, list[pl.DataFrame]] = field(default_factory=lambda: defaultdict(list))
     _lexicons: dict[str, dict[str, Lexicon | None]] = field(default_factory=lambda: defaultdict(dict))
-
-    @cached_property
-    def _empty(self) -> dict[str, pl.DataFrame]:
-        return {name: table.empty() for name, table in self.tables.items()}
 
     @property
     def numbers(self) -> set[int]:
@@ -101,7 +102,7 @@ class Shelf:
 
     def outline(self, table: str) -> pl.DataFrame:
         """A row of each farm in each file: its `farm_id` and its place."""
-        return pl.concat([self._empty[table].select("farm_id", *PLACE), *self._outlines[table]])
+        return pl.concat([self.tables[table].empty().select("farm_id", *PLACE), *self._outlines[table]])
 
     def rows(self, table: str, numbers: Iterable[int] | None = None) -> pl.DataFrame:
         """Those of some partitions. Default: all."""
@@ -111,7 +112,8 @@ class Shelf:
         """The same, with Enums for some of the columns of text."""
         self.behind.wait()
         lexicons = {name: each for name, each in self._lexicons.get(table, {}).items() if each}
-        parts = [self._empty[table].cast(dict.fromkeys(lexicons, pl.UInt32)) if lexicons else self._empty[table]]
+        none = self.tables[table].empty()
+        parts = [none.cast(dict.fromkeys(lexicons, pl.UInt32)) if lexicons else none]
         for number in numbers or sorted(self.numbers):
             parts += [pl.read_ipc(path.read_bytes()) for path in self._spilled.get((number, table), ())]
             parts += self._held.get((number, table), ())

@@ -119,13 +119,12 @@ def _after_harvest(held: Land, frames: Frames, factors: Factors, settings: Setti
     grown = drying.harvests(among(held.plots, claiming, ["farm_id"]), held.years)
     uses, gains, findings = [], [], []
     for name in _INSTALLATIONS:
-        used, on_uses = drying.energy_uses(frames[name], held.years, name, factors)
-        gained, on_gains = drying.installation(used, grown, name)
+        used, gained, found = drying.on_farm(frames[name], held.years, grown, name, factors)
         uses.append(used)
         gains.append(gained)
-        findings += on_uses + on_gains
+        findings += found
     delivered, saved, on_deliveries = drying.collector(frames["collector_deliveries"], held.years, grown, factors)
-    produced = protein.productions(held.plots, held.campaigns, held.farms, factors)
+    produced = protein.productions(held.plots, held.campaigns, held.farms.filter("protein_lever"), factors)
     fed, on_feeds = protein.reductions(produced, frames["feed_outlets"], factors, settings.options["protein_equation"])
     return {
         "energy_uses": pl.concat(uses),

@@ -17,6 +17,7 @@ from transforms.arable.frames import (
     once_per,
     table_by,
 )
+from transforms.arable.remembered import idle_without
 from transforms.sums import whole_sum
 from transforms.units import KG_PER_T, PER_CENT
 
@@ -109,6 +110,16 @@ def _against_harvests(yearly: pl.DataFrame, grown: pl.DataFrame, table: str) -> 
     ]
 
 
+@idle_without("rows")
+def on_farm(
+    rows: pl.DataFrame, years: pl.DataFrame, grown: pl.DataFrame, table: str, factors: Factors
+) -> tuple[pl.DataFrame, pl.DataFrame, list[pl.DataFrame]]:
+    """The uses of a dryer or a store, its reductions, and the findings."""
+    used, on_uses = energy_uses(rows, years, table, factors)
+    gained, on_gains = installation(used, grown, table)
+    return used, gained, [*on_uses, *on_gains]
+
+
 def energy_uses(rows: pl.DataFrame, years: pl.DataFrame, table: str, factors: Factors) -> Checked:
     """The counted rows of `farm_drying` or `farm_storage`, with their emissions."""
     rows, findings = _counted(rows, years, table)
@@ -136,6 +147,7 @@ def installation(uses: pl.DataFrame, grown: pl.DataFrame, table: str) -> Checked
     ]
 
 
+@idle_without("deliveries")
 def collector(
     deliveries: pl.DataFrame, years: pl.DataFrame, grown: pl.DataFrame, factors: Factors
 ) -> tuple[pl.DataFrame, pl.DataFrame, list[pl.DataFrame]]:

@@ -18,6 +18,7 @@ from transforms.arable.frames import (
     needs_value,
     with_flag,
 )
+from transforms.arable.remembered import idle_without
 
 CROP = "Miscanthus"
 # The top of the range reported from the CE-CARB study, in tCO2 per hectare and year above annual crops.
@@ -80,6 +81,7 @@ def emission_reductions(fertilised: pl.DataFrame, fuelled: pl.DataFrame) -> pl.D
     )
 
 
+@idle_without("plantations")
 def stocks(
     plantations: pl.DataFrame,
     campaigns: pl.DataFrame,

@@ -18,6 +18,7 @@ from transforms.arable.frames import (
     respelled,
 )
 from transforms.arable.positions import CAMPAIGN_KEY, YEAR_KEY
+from transforms.arable.remembered import idle_without
 
 # Below this, a gap in area is within the precision of an outline.
 _SMALLEST_GAP_HA = 0.1
@@ -78,6 +79,7 @@ def _parcel_key(parcel_id: pl.Expr) -> pl.Expr:
     return parcel_id.str.replace(r"^0*(\d+)[-_./ ]+0*(\d+)$", "${1}-${2}")
 
 
+@idle_without("parcels")
 def declared_parcels(parcels: pl.DataFrame, factors: Factors) -> pl.DataFrame:
     """A row per declared parcel, with whether it is `arable` and, where its code tells, its `declared_crop`."""
     key = ["year", "crop_code", "crop_precision"]

@@ -21,6 +21,7 @@ from transforms.arable.frames import (
     with_totals,
 )
 from transforms.arable.positions import CAMPAIGN_KEY
+from transforms.arable.remembered import idle_without
 from transforms.sums import whole_sum
 from transforms.units import PER_CENT
 
@@ -50,9 +51,13 @@ def protein_reduction(change_t: pl.Expr, feed_frac: pl.Expr, factors: Factors, *
     return change_t * feed_frac * pl.col("processing_frac") * (displaced - pl.col("tco2e_per_t"))
 
 
+@idle_without("farms")
 def productions(plots: pl.DataFrame, campaigns: pl.DataFrame, farms: pl.DataFrame, factors: Factors) -> pl.DataFrame:
-    """Each protein crop's production in a project year, and the reference's on that year's area of each system."""
-    claiming = campaigns.join(farms.filter("protein_lever"), on="farm_id", how="semi").filter("active")
+    """Each protein crop's production in a project year, and the reference's on that year's area of each system.
+
+    `farms` are those that use the lever.
+    """
+    claiming = campaigns.join(farms, on="farm_id", how="semi").filter("active")
     grown = (
         among(plots, claiming, [CAMPAIGN_KEY])
         .join(claiming.select(CAMPAIGN_KEY, system_ha="area_ha"), on=CAMPAIGN_KEY)
@@ -68,6 +73,7 @@ def productions(plots: pl.DataFrame, campaigns: pl.DataFrame, farms: pl.DataFram
     return with_totals(rows, actual, key, project_t=pl.col("marketed_t"))
 
 
+@idle_without("produced", "outlets")
 def reductions(produced: pl.DataFrame, outlets: pl.DataFrame, factors: Factors, equation: str | None) -> Checked:
     """A row per project year, crop and feed. `traced` is false where the national share is used."""
     feeds = table_by(factors, "protein_feeds", "crop", "crops")

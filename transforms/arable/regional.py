@@ -23,6 +23,7 @@ from transforms.arable.frames import (
     table_by,
 )
 from transforms.arable.positions import CAMPAIGN_KEY, YEAR_KEY
+from transforms.arable.remembered import idle_without
 from transforms.sums import whole_sum
 
 _EVERYWHERE = "France"
@@ -46,15 +47,16 @@ class Regional:
     findings: list[pl.DataFrame]
 
 
+@idle_without("wanted")
 def references(
-    systems: pl.DataFrame,
+    wanted: pl.DataFrame,
     due: pl.DataFrame,
     sown: pl.DataFrame,
     farms: pl.DataFrame,
     known: pl.DataFrame,
     factors: Factors,
 ) -> Regional:
-    wanted = systems.filter(pl.col("reference") != "specific")
+    """`wanted` are the systems whose reference is not specific."""
     semi = sown.filter("regional").group_by(*SYSTEM_YEAR, "crop").agg(area_ha=whole_sum(pl.col("area_ha")))
     generic, on_mix = _regional_mix(wanted.filter(reference="generic"), sown, farms, factors)
     farming = label((pl.col("organic_farming"), "organic"), (~pl.col("organic_farming"), "conventional"))

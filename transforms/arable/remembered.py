@@ -1,9 +1,12 @@
-"""Tables that derive from the factors alone are made once, however many partitions or steps ask for them."""
+"""What derives from the factors alone is made once, however many partitions or steps ask for it."""
 
+import inspect
 import weakref
 from collections.abc import Callable
 from functools import wraps
 from typing import Concatenate, ParamSpec, TypeVar
+
+import polars as pl
 
 from contracts.factors import Factors
 
@@ -24,3 +27,29 @@ def remembered(make: Callable[Concatenate[Factors, _Rest], _Made]) -> Callable[C
         return kept[key]
 
     return recall
+
+
+def idle_without(*names: str) -> Callable[[Callable[_Rest, _Made]], Callable[_Rest, _Made]]:
+    """For a step that gives no row when these frames have none, as with a lever that no farm uses.
+
+    It is then called with all its frames emptied, once for its `factors`. Callers must not change the result.
+    """
+
+    def decorate(step: Callable[_Rest, _Made]) -> Callable[_Rest, _Made]:
+        signature, kept = inspect.signature(step), remembered(lambda _factors: dict[str, _Made]())
+
+        @wraps(step)
+        def spare(*arguments: _Rest.args, **options: _Rest.kwargs) -> _Made:
+            call = signature.bind(*arguments, **options)
+            if any(call.arguments[name].height for name in names):
+                return step(*arguments, **options)
+            given = call.arguments
+            given |= {name: each.clear() for name, each in given.items() if isinstance(each, pl.DataFrame)}
+            shapes = [getattr(each, "schema", each) for name, each in given.items() if name != "factors"]
+            if (key := repr(shapes)) not in (made := kept(given["factors"])):
+                made[key] = step(*call.args, **call.kwargs)
+            return made[key]
+
+        return spare
+
+    return decorate

@@ -15,8 +15,8 @@ def in_runs(column: pl.Series) -> bool:
 
 def by_runs(column: pl.Series, convert: Callable[[pl.Series], pl.Series]) -> pl.Series:
     """`convert` works value by value, so where values come in runs it is given one of each."""
-    if column.null_count() == len(column):
-        return convert(column.clear()).clear(len(column))
+    if 0 < column.null_count() == len(column):
+        return convert(column.head(1)).new_from_index(0, len(column))
     if not in_runs(column):
         return convert(column)
     runs = column.rle_id().set_sorted()

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, Literal
 
@@ -18,20 +19,27 @@ Relation = Literal["TABLE", "VIEW"]
 _COMMON = {each.name: each.doc for each in (outputs.PROJECT_ID, FARM_ID, *outputs.PLACE_FIELDS)}
 
 
-def create_all(db: sql.Connection, store: Store, run: RunFolder, results_as: Relation) -> None:
-    """Fill the current database of `db`."""
-    create_results(db, run, results_as)
-    create_others(db, store, run, results_as)
+def create_all(
+    db: sql.Connection, store: Store, run: RunFolder, results_as: Relation, beside: sql.Connection | None = None
+) -> None:
+    """Fill the current database of `db`. `beside` is a second connection to it, which shares the work."""
+    with ThreadPoolExecutor(1) as aside:
+        # The results are few statements on many rows, and the rest is many statements on few.
+        results = aside.submit(_results, db, run, results_as)
+        if beside is None:
+            results.result()
+        _others(beside or db, store, run, results_as)
+        results.result()
 
 
-def create_results(db: sql.Connection, run: RunFolder, relation: Relation) -> None:
+def _results(db: sql.Connection, run: RunFolder, relation: Relation) -> None:
     for table in (*outputs.RESULTS, *dossier.RESULTS):
         # A run of an earlier release lacks the tables that came later.
         if (path := run.result_path(table.name)).exists():
             _declared(db, relation, table.name, table, f"FROM {sql.parquet([path])}")
 
 
-def create_others(db: sql.Connection, store: Store, run: RunFolder, results_as: Relation) -> None:
+def _others(db: sql.Connection, store: Store, run: RunFolder, results_as: Relation) -> None:
     """All but the results: the history, the ledger, the factors, the forecasts and each method's schema."""
     manifest = run.manifest()
     folders = [run.project(project["id"]) for project in manifest["projects"]]

@@ -2,12 +2,11 @@
 
 import os
 import shutil
-from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime
 from pathlib import Path
 
 from warehouse import sql
-from warehouse.catalogue import create_others, create_results
+from warehouse.catalogue import create_all
 from warehouse.store import RunFolder, Store, file_sha256
 
 # Left in a run's folder: the hash of each database that was published from it.
@@ -39,14 +38,11 @@ def rebuild(store: Store, run: RunFolder) -> Path | None:
 
 
 def _build(path: Path, store: Store, run: RunFolder) -> None:
-    with sql.memory() as db, sql.beside(db) as other, ThreadPoolExecutor(1) as aside:
+    with sql.memory() as db, sql.beside(db) as other:
         # The oldest storage version, so that DuckDB 1.x opens the file.
         db.execute(f"ATTACH {sql.text(path)} AS glane (STORAGE_VERSION 'v1.0.0'); USE glane; BEGIN")
-        # The results are few statements on many rows, and the rest is many statements on few.
-        results = aside.submit(create_results, db, run, "TABLE")
-        create_others(other.execute("USE glane; BEGIN"), store, run, "TABLE")
+        create_all(db, store, run, "TABLE", other.execute("USE glane; BEGIN"))
         other.execute("COMMIT; USE memory")
-        results.result()
         db.execute("COMMIT; USE memory; DETACH glane")
     with path.open("rb+") as file:
         os.fsync(file.fileno())

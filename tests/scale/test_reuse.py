@@ -6,10 +6,11 @@ import pytest
 from contracts.errors import GlaneError
 from flows import api, pipeline, stages
 from flows.audit import api as audit
-from tests.audit.workspaces import write_projects
-from tests.dairy.herds import herd, together
+from tests.audit.workspaces import SIRET, write_projects
+from tests.dairy.herds import herd, together, tonnes
 from tests.harness import write
 from tests.scale.compare import assert_same, results
+from warehouse.access import current_run
 from warehouse.store import Store
 
 FARMS = "ABCDEF"
@@ -73,6 +74,38 @@ def test_a_reused_run_equals_a_fresh_one_after_any_change(tmp_path):
             write(each, "dairy", tables, f"start = 2021-01-01\n{state['closed']}", factors)
             pipeline.run(each, partitions=count)
         assert_same(results(root), results(fresh))
+
+
+def test_control_points_and_calendars_are_reused_only_while_all_that_they_show_stands(tmp_path):
+    """Each change leaves the files of `big` as they were."""
+
+    def lay_out(root, evidence=(), rival=False):
+        big = together(herd("A", siret=SIRET), herd("B"))
+        small = herd("S", siret=SIRET) if rival else herd("S")
+        settings = "start = 2021-01-01"
+        write_projects(root, big=("dairy", settings, big), small=("dairy", settings, small))
+        for name in evidence:
+            (root / "evidence/big/A").mkdir(parents=True, exist_ok=True)
+            (root / "evidence/big/A" / name).write_text("made up")
+        pipeline.run(root)
+        run = current_run(Store(root / "warehouse")).project("big")
+        return [run.file("stages", name, 0).stat().st_ino for name in ("calendar", "control_points")]
+
+    root = tmp_path / "reused"
+    first = lay_out(root)
+    assert lay_out(root) == first
+    for at, state in enumerate([{"evidence": ["charte.pdf"]}, {"evidence": ["charte.pdf"], "rival": True}]):
+        before = results(root)["control_points"].filter(project_id="big")
+        assert lay_out(root, **state)[0] == first[0]
+        assert not results(root)["control_points"].filter(project_id="big").equals(before)
+        lay_out(fresh := tmp_path / str(at), **state)
+        assert_same(results(root), results(fresh))
+
+
+def test_a_change_that_keeps_every_size_is_seen(tmp_path):
+    pipeline.run(write(tmp_path, "dairy", herd("A", shares={"2021": 60})))
+    outcome = pipeline.run(write(tmp_path, "dairy", herd("A", shares={"2021": 61})))
+    assert outcome.totals["gross_tco2e"].item() == pytest.approx(tonnes(4, 365))
 
 
 def test_unchanged_work_is_stored_once(tmp_path):

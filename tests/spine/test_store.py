@@ -9,7 +9,7 @@ from contracts.errors import GlaneError
 from flows import api, pipeline
 from tests.dairy.herds import herd, together
 from tests.harness import write
-from warehouse import publish
+from warehouse import catalogue
 from warehouse.store import Store
 
 
@@ -60,12 +60,13 @@ def test_every_table_and_column_has_a_comment(root):
     assert bare.rows() == []
 
 
-def test_a_failure_while_publishing_leaves_the_last_results(root, monkeypatch):
+@pytest.mark.parametrize("step", ["_results", "_others"])
+def test_a_failure_while_publishing_leaves_the_last_results(root, monkeypatch, step):
     def fail(*_):
         raise OSError("No space left on device")
 
     add_a_farm(root)
-    monkeypatch.setattr(publish, "create_all", fail)
+    monkeypatch.setattr(catalogue, step, fail)
     with pytest.raises(OSError, match="No space"):
         pipeline.run(root)
     assert (farms(root), len(Store(root / "warehouse").runs())) == (["A"], 1)

@@ -1,0 +1,68 @@
+"""Matching and summing by position give what Polars' own joins and sums do."""
+
+from unittest.mock import patch
+
+import polars as pl
+import pytest
+from hypothesis import example, given
+from hypothesis import strategies as st
+from polars.testing import assert_frame_equal
+
+from contracts.factors import Factors
+from transforms.arable import positions
+from transforms.arable.frames import among, attach, with_totals
+from transforms.arable.remembered import idle_without
+
+KEY = st.none() | st.integers(0, 5)
+ROWS = st.lists(st.tuples(KEY, st.none() | st.integers(-9, 9)), max_size=12)
+PAIRS = st.lists(st.tuples(KEY, KEY), max_size=12)
+
+
+def frame(rows, key, value):
+    return pl.DataFrame(rows, schema={key: pl.UInt32, value: pl.Float64}, orient="row")
+
+
+@given(ROWS, ROWS)
+@example([(0, 1), (None, 2), (3, 3)], [(None, 5), (0, None), (5, 7)])
+@example([(1, 1), (None, 1)], [(1, 5), (1, None), (None, 6)])
+@example([(None, 1)], [(None, 5)])
+def test_keys_with_blanks_gaps_and_doubles(left, right):
+    def outcomes(key):
+        rows, other = frame(left, key, "x"), frame(right, key, "y")
+        summed = with_totals(rows, other, key, total=pl.col("y"), count=pl.lit(1), above=pl.col("y") > 0)
+        return [each.rename({key: "key"}) for each in (attach(rows, other, key), among(rows, other, [key]), summed)]
+
+    for ours, joined in zip(outcomes(positions.PARCEL_KEY), outcomes("any_other"), strict=True):
+        assert_frame_equal(ours, joined, check_row_order=False)
+
+
+@pytest.mark.parametrize("cells_per_row", [0, 100], ids=["searched", "laid out"])
+@given(PAIRS, PAIRS)
+@example([(0, 1), (1, 0), (0, 1), (None, 1)], [(0, 2), (1, 1), (2, 0), (1, 0), (0, None)])
+def test_each_pair_has_one_key_and_others_have_none(cells_per_row, held, asked):
+    def columns(pairs):
+        return pl.DataFrame(pairs, schema=dict.fromkeys("ab", pl.UInt32), orient="row").get_columns()
+
+    known = sorted({pair for pair in held if None not in pair})
+    keys = {pair: key for key, pair in enumerate(known)}
+    with patch.object(positions, "_MOST_CELLS_PER_ROW", cells_per_row):
+        pairs = positions.Pairs(*columns(held))
+        assert pairs.own.to_list() == [keys.get(pair) for pair in held]
+        assert pairs.keys(*columns(asked)).to_list() == [keys.get(pair) for pair in asked]
+        assert pairs.first_rows().to_list() == [held.index(pair) for pair in known]
+
+
+def test_an_idle_step_is_called_once_for_each_shape_and_keeps_no_farm():
+    calls = []
+
+    @idle_without("rows")
+    def step(rows, years, table, factors):
+        calls.append((rows.height, years.height, table))
+        return rows.join(years, on="farm_id")
+
+    some, factors = pl.DataFrame({"farm_id": ["A"]}), Factors("", {}, {})
+    wider = some.with_columns(year=1)
+    given = [(some.clear(), some, "a"), (some.clear(), some, "a"), (some, some, "a"), (some.clear(), wider, "a")]
+    made = [step(*each, factors) for each in (*given, (some.clear(), some, "b"))]
+    assert [each.shape for each in made] == [(0, 1), (0, 1), (1, 1), (0, 2), (0, 1)]
+    assert calls == [(0, 0, "a"), (1, 1, "a"), (0, 0, "a"), (0, 0, "b")]

@@ -117,7 +117,9 @@ def needs_factor(rows: pl.DataFrame, table: str, factor: str, *subject: str) -> 
     """An error per farm and subject whose `factor` is null."""
     if not rows[factor].has_nulls():
         return _NEEDS_FACTOR.at(rows.clear())
-    lacking = rows.filter(pl.col(factor).is_null()).unique(["farm_id", *subject], keep="first", maintain_order=True)
+    lacking = rows.filter(pl.col(factor).is_null())
+    lacking = lacking.sort(PLACE, nulls_last=True) if "line" in rows else lacking
+    lacking = lacking.unique(["farm_id", *subject], keep="first", maintain_order=True)
     named = pl.concat_str([pl.col(each).cast(pl.String) for each in subject], separator=", ", ignore_nulls=True)
     return _NEEDS_FACTOR.at(lacking.with_columns(subject=named), subject[0], table=table, factor=factor)
 

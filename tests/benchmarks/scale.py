@@ -23,7 +23,7 @@ for file in root.glob("inputs/*/*.csv"):
     pl.read_csv(file).write_parquet(root / "floor.parquet")
 print('{"floor": %f}' % (time.perf_counter() - began), file=sys.stderr)
 """
-# The command line, with the seconds of each stage added up. Partitions that overlap each count in full.
+# The command line, with the seconds of each stage added up. Stages that overlap each count in full.
 RUN = """
 import atexit, collections, functools, gc, json, sys, time
 gc.set_threshold(100_000)
@@ -34,10 +34,10 @@ def timed(stage):
     def wrapped(*arguments):
         began = time.perf_counter()
         result = stage(*arguments)
-        seconds[stage.__name__] += time.perf_counter() - began
+        seconds[stage.__name__.lstrip("_")] += time.perf_counter() - began
         return result
     return wrapped
-for name in ("ingest", "validate", "transform", "aggregate", "publish"):
+for name in ("_ingest", "validate", "transform", "aggregate", "publish"):
     setattr(stages, name, timed(getattr(stages, name)))
 atexit.register(lambda: print(json.dumps(seconds), file=sys.stderr))
 cli.main()
@@ -52,7 +52,7 @@ class Measure:
 
     def __str__(self):
         stages = ", ".join(f"{name} {seconds:.1f}" for name, seconds in self.stages.items())
-        return f"{self.seconds:.1f} s, {self.peak_gb:.2f} GB ({stages})"
+        return f"{self.seconds:.1f} s, {self.peak_gb:.2f} GB{f' ({stages})' * bool(stages)}"
 
 
 def measure(script, *arguments):
@@ -79,38 +79,54 @@ def fresh(root, repeats):
     return median([once() for _ in range(repeats)])
 
 
+def rename_a_farm(root, project):
+    path = root / "inputs" / project / "farms.csv"
+    path.write_text(path.read_text().replace("Ferme fictive", "Ferme fictive bis", 1))
+
+
+def one_round(small_root, root, pair, many):
+    """Each measure with its ratio. A machine's speed drifts, so a ratio's terms are taken close together."""
+    importing, small = measure("import prefect"), fresh(small_root, 1)
+    before, whole, after = measure(FLOOR, root), fresh(root, 1), measure(FLOOR, root)
+    floor = (before.stages["floor"] + after.stages["floor"]) / 2
+    unchanged = measure(RUN, "run", root)
+    rename_a_farm(pair, "little")
+    little, again = measure(RUN, "run", pair), fresh(small_root, 1)
+    rename_a_farm(root, "big")
+    corrected, scattered = measure(RUN, "run", root), fresh(many, 1)
+
+    start = (small.seconds + again.seconds) / 2
+    beyond, share = whole.seconds - start, "the time beyond 50 farms"
+    return {
+        "Importing Prefect": (importing, None, None),
+        "The floor": (Measure(floor, after.peak_gb, {}), None, None),
+        "50 farms": (small, small.seconds / importing.seconds, "importing Prefect"),
+        "All the farms": (whole, beyond / floor, "the floor, less 50 farms"),
+        "Rerun, nothing changed": (unchanged, (unchanged.seconds - start) / beyond, share),
+        "Rerun, a small project changed": (little, (little.seconds - start) / beyond, share),
+        "Rerun, one farm changed": (corrected, (corrected.seconds - start) / beyond, share),
+        "The same rows in 5,000 files": (scattered, scattered.seconds / whole.seconds, "the time"),
+    }
+
+
 def arable(folder, farms, repeats):
-    small = fresh(write_collective(folder / "small", "arable", 50), repeats)
-    importing = median([measure("import prefect") for _ in range(repeats)])
-    print(f"50 farms: {small}\n  {small.seconds / importing.seconds:.1f}× importing Prefect")
-
-    root = write_collective(folder / "large", "arable", farms)
-    floor = statistics.median(measure(FLOOR, root).stages["floor"] for _ in range(repeats))
-    whole = fresh(root, repeats)
-    beyond = whole.seconds - small.seconds
-    print(f"{farms:,} farms: {whole}\n  less 50 farms, {beyond / floor:.1f}× the floor of {floor:.2f} s")
-
-    def rerun(label, change, repeats=repeats):
-        again = median([change(number) or measure(RUN, "run", root) for number in range(repeats)])
-        print(f"Rerun, {label}: {again}\n  {(again.seconds - small.seconds) / beyond:.2f}× the time beyond 50 farms")
-
-    def rename(project):
-        def change(number):
-            path = root / "inputs" / project / "farms.csv"
-            path.write_text(path.read_text().replace("Ferme fictive", f"Ferme fictive {number}", 1))
-
-        return change
-
-    rerun("nothing changed", lambda _: None)
-    rerun("one farm changed", rename("big"), 1)
-    measure(RUN, "run", write_collective(root, "arable", 50, project="little"))
-    rerun("a small project changed", rename("little"))
-
-    many = fresh(write_collective(folder / "many", "arable", farms, files=5000), 1)
-    print(f"The same rows in 5,000 files: {many}\n  {many.seconds / whole.seconds:.2f}× the time")
-    for name in ("large", "many"):
-        shutil.rmtree(folder / name)
-    return whole
+    roots = [
+        write_collective(folder / "small", "arable", 50),
+        write_collective(folder / "large", "arable", farms),
+        write_collective(write_collective(folder / "pair", "arable", farms), "arable", 50, project="little"),
+        write_collective(folder / "many", "arable", farms, files=5000),
+    ]
+    measure(RUN, "run", roots[2])
+    print(f"{farms:,} arable farms, the median of {repeats} rounds")
+    rounds = [one_round(*roots) for _ in range(repeats)]
+    for label in rounds[0]:
+        measures, ratios, units = zip(*(each[label] for each in rounds), strict=True)
+        print(f"{label}: {median(measures)}")
+        if units[0]:
+            print(f"  {statistics.median(ratios):.2f}× {units[0]} ({min(ratios):.2f} to {max(ratios):.2f})")
+    for root in roots:
+        shutil.rmtree(root)
+    return median([each["All the farms"][0] for each in rounds])
 
 
 def tenfold(folder, method, farms, tenth=None):

@@ -2,8 +2,8 @@
 
 import sys
 import threading
-from collections.abc import Callable, Iterator
-from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from typing import Generic, TypeVar
 
@@ -19,24 +19,25 @@ class HeadStart(Generic[_Made]):
         self._begun: dict[str, Future[_Made]] = {}
 
     @contextmanager
-    def on(self, name: str, work: Callable[[Checkpoint], _Made]) -> Iterator[None]:
-        """On the way out, work that was not claimed is stopped and waited for, so that it writes nothing more."""
+    def on(self, works: Mapping[str, Callable[[Checkpoint], _Made]]) -> Iterator[None]:
+        """Does them in turn. On the way out, unclaimed work is stopped and waited for, so that it writes no more."""
         stopping, usual = threading.Event(), sys.getswitchinterval()
 
         def checkpoint() -> None:
             if stopping.is_set():
                 raise CancelledError
 
-        def briskly() -> _Made:
+        def briskly(work: Callable[[Checkpoint], _Made]) -> _Made:
             sys.setswitchinterval(_SWITCH_SECONDS)
             try:
+                checkpoint()
                 return work(checkpoint)
             finally:
                 sys.setswitchinterval(usual)
 
         with ThreadPoolExecutor(1) as pool:
             try:
-                self._begun[name] = pool.submit(briskly)
+                self._begun = {name: pool.submit(briskly, work) for name, work in works.items()}
                 yield
             finally:
                 stopping.set()
@@ -44,5 +45,8 @@ class HeadStart(Generic[_Made]):
 
     def claim(self, name: str, work: Callable[[Checkpoint], _Made]) -> _Made:
         """What the work makes, or raises. It is done now if it has not begun, or if it was claimed before."""
+        # The head start ends here, so that two works never share the memory.
+        self._begun = {each: future for each, future in reversed(self._begun.items()) if not future.cancel()}
+        wait(self._begun.values())
         begun = self._begun.pop(name, None)
         return begun.result() if begun else work(lambda: None)

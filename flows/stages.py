@@ -119,9 +119,8 @@ def ingest(job: Job, project_id: str) -> Plan:
 
 
 def reading_ahead(job: Job) -> AbstractContextManager[None]:
-    """Ingests the first project meanwhile. Its `ingest` then waits for the outcome."""
-    first = job.workspace.projects[0].id
-    return job.head_start.on(first, partial(_ingest, job, first))
+    """Ingests the projects in turn, until a first `ingest` is called. Each then returns what was done for it."""
+    return job.head_start.on({each.id: partial(_ingest, job, each.id) for each in job.workspace.projects})
 
 
 def _ingest(job: Job, project_id: str, checkpoint: Checkpoint) -> Plan:
@@ -279,7 +278,8 @@ def aggregate(job: Job) -> Outcome:
     # Calendars need only the inputs, and the SQL leaves a core idle much of the time.
     with Behind() as behind:
         behind.do(partial(_write_calendars, job))
-        sql_stage.aggregate(job.run, rows, meanwhile=partial(_write_controls, job))
+        sql_stage.aggregate(job.run, rows)
+        _write_controls(job)
     shown = ("collective_totals", "findings", "calendar", "missing_data")
     totals, findings, calendar, missing = (job.run.result(name).collect() for name in shown)
     return Outcome(totals, findings, calendar=calendar, missing_data=missing)

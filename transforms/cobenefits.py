@@ -64,15 +64,22 @@ def published(
         schema=dict.fromkeys(("indicator", "unit", "better", "needs", "needs_fr"), pl.String),
         orient="row",
     )
-    values = pl.concat([_MEASURES.to_frame(), *measured], how="diagonal_relaxed").unique(KEY, keep="first")
-    named = pl.concat([_NAMED.to_frame(), *lacking]).unique(KEY, keep="first")
-    rows = farms.lazy().select("farm_id", "weight").join(declared.lazy(), how="cross")
-    rows = rows.join(values.lazy(), on=KEY, how="left").join(named.lazy(), on=KEY, how="left")
+    rows = farms.select("farm_id", "weight").join(declared, how="cross")
+    # One number for both keys joins several times as fast.
+    farm, indicator = (
+        pl.col(name).cast(pl.Enum(held[name].unique().drop_nulls()), strict=False).to_physical().cast(pl.Int64)
+        for name, held in zip(KEY, (farms, declared), strict=True)
+    )
+    cell = farm * declared.height + indicator
+    rows = rows.with_columns(cell=cell)
+    for schema, parts in ((_MEASURES, measured), (_NAMED, lacking)):
+        given = pl.concat([schema.to_frame(), *parts], how="diagonal_relaxed").select(pl.exclude(KEY), cell=cell)
+        rows = rows.join(given.unique("cell", keep="first"), on="cell", how="left")
 
     def needs(column: str, words: str) -> pl.Expr:
         return pl.when(_PROJECT.is_null()).then(pl.coalesce(pl.col(column) + words + pl.col("lacks"), column))
 
-    return with_changes(rows.collect()).with_columns(
+    return with_changes(rows.drop("cell")).with_columns(
         needs=needs("needs", ". No factor for: "), needs_fr=needs("needs_fr", ". Facteur manquant pour : ")
     )
 

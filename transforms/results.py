@@ -25,7 +25,10 @@ NOT_COMPUTED = error(
 
 @dataclass(frozen=True)
 class Computed:
-    """The tables of `outputs.HANDED_OVER` and the intermediates. Rejected farms have only findings and parcels."""
+    """The tables of `outputs.HANDED_OVER` and the intermediates. Rejected farms have only findings and parcels.
+
+    An intermediate may hold text as an Enum.
+    """
 
     handed_over: Frames
     intermediates: Frames

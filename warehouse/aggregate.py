@@ -1,6 +1,6 @@
 """From the projects' terms to rebates, farm results, totals and the audit sample, as the run's `results/`."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from datetime import date
@@ -34,6 +34,7 @@ _FROZEN: dict[str, pl.DataType] = {
     "tco2e": _NUMBER,
 }
 _COBENEFITS, _HANDED_COBENEFITS = (outputs.COBENEFITS, outputs.COLLECTIVE_COBENEFITS), "handed_cobenefits"
+_BULKY = (outputs.REDUCTION_TERMS, outputs.ELIGIBILITY)
 _ORDER = {
     outputs.FINDINGS.name: ("severity", "file", "sheet", "line", "farm_id", "code", "field", "message"),
     outputs.AUDIT_SAMPLE.name: ("rank",),
@@ -67,19 +68,19 @@ class ProjectRow:
     disputes: Sequence[Mapping[str, Any]] = ()
 
 
-def aggregate(run: RunFolder, projects: Sequence[ProjectRow], meanwhile: Callable[[], None] = lambda: None) -> None:
-    """`meanwhile` is called once all but the co-benefits are written. They are bulky, and go on in another thread."""
+def aggregate(run: RunFolder, projects: Sequence[ProjectRow]) -> None:
+    """The bulky tables are written by another thread, as soon as they are final."""
     run.result_path(outputs.COBENEFITS.name).parent.mkdir(exist_ok=True)
     with sql.memory() as db, ThreadPoolExecutor(1) as aside:
         _load(db, run, projects)
         methods = sorted({project.method for project in projects})
         for method in methods:
-            if sql.script(f"rules/{method}") or sql.script(f"overlaps/{method}"):
+            if scripts := "".join(sql.script(f"{folder}/{method}") or "" for folder in ("rules", "overlaps")):
                 folders = [run.project(each.project_id) for each in projects if each.method == method]
-                create_method_views(db, folders, commented=False)
+                create_method_views(db, folders, named_in=scripts)
         _execute_any(db, "rules", methods)
         _execute(db, "prepare")
-        benefits = aside.submit(_save_cobenefits, sql.beside(db), run)
+        benefits = aside.submit(_save_beside, sql.beside(db), run, _COBENEFITS, "cobenefits")
         _own_rebates(db)
         _execute(db, "claims")
         if _has_rows(db, "pac_parcels"):
@@ -88,20 +89,24 @@ def aggregate(run: RunFolder, projects: Sequence[ProjectRow], meanwhile: Callabl
             _execute_any(db, "overlaps", methods)
         _rebate(db, _WITHHOLDING_STEP, "withhold")
         _rebate(db, _AUDIT_STEP, "audit")
-        for script in ("farms", "totals", "sample", "frozen"):
+        _execute(db, "farms")
+        # No later script changes these.
+        judged = aside.submit(_save_beside, sql.beside(db), run, _BULKY)
+        for script in ("totals", "sample", "frozen"):
             _execute(db, script)
         for table in (*outputs.FROM_SQL, *dossier.FROM_SQL):
-            if table not in _COBENEFITS:
+            if table not in (*_COBENEFITS, *_BULKY):
                 _save(db, run, table)
         _check(run)
-        meanwhile()
         benefits.result()
+        judged.result()
 
 
-def _save_cobenefits(db: sql.Connection, run: RunFolder) -> None:
+def _save_beside(db: sql.Connection, run: RunFolder, tables: Sequence[Table], *scripts: str) -> None:
     with db:
-        _execute(db, "cobenefits")
-        for table in _COBENEFITS:
+        for script in scripts:
+            _execute(db, script)
+        for table in tables:
             _save(db, run, table)
 
 

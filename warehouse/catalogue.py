@@ -69,19 +69,24 @@ def _stand_in_effects(db: sql.Connection, folders: Sequence[ProjectFolder], rela
         _from_rows(db, table, [])
 
 
-def create_method_views(db: sql.Connection, folders: Sequence[ProjectFolder], *, commented: bool = True) -> None:
-    """A schema named after the projects' method, with its inputs and intermediates. Rejected farms are left out."""
+def create_method_views(db: sql.Connection, folders: Sequence[ProjectFolder], *, named_in: str | None = None) -> None:
+    """A schema named after the projects' method, with its inputs and intermediates. Rejected farms are left out.
+
+    With `named_in`, it has only the tables that this SQL names, and no comments.
+    """
     trail = read_json(folders[0].trail_path)
     schema = sql.name(trail["method"])
     db.execute(f"CREATE SCHEMA {schema}")
     computed = sql.parquet(_files(folders, "outputs", outputs.COMPUTED_FARMS.name))
     for layer in ("inputs", "intermediates"):
         for name, table in trail[layer].items():
+            if named_in is not None and name not in named_in:
+                continue
             relation = f"{schema}.{sql.name(name)}"
             rows = sql.parquet(_files(folders, layer, name))
             query = f"FROM {rows} AS held SEMI JOIN {computed} AS computed USING (project_id, farm_id)"
             db.execute(f"CREATE VIEW {relation} AS {query}")
-            if commented:
+            if named_in is None:
                 _comment(db, "VIEW", relation, table["doc"], _stored_docs(table))
 
 

@@ -10,11 +10,19 @@ from contracts.errors import GlaneError
 NOTHING_PUBLISHED = 2
 
 
-def main() -> None:
-    """No fault ends in a traceback, unless GLANE_DEBUG is set."""
+def tune() -> None:
+    """For a process that is glane's own, before it imports Polars."""
     # Prefect's import makes a million objects that live to the end, and searching them for cycles takes seconds.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
+    # Polars' allocator keeps freed pages a little longer, in fewer pools, so that one query reuses those of the last.
+    pools = max(1, (os.cpu_count() or 1) // 2)
+    os.environ.setdefault("_RJEM_MALLOC_CONF", f"dirty_decay_ms:3000,muzzy_decay_ms:0,narenas:{pools}")
+
+
+def main() -> None:
+    """No fault ends in a traceback, unless GLANE_DEBUG is set."""
+    tune()
     from flows.cli import audit, forecast, reports  # noqa: F401 (they add their commands)
     from flows.cli.commands import app
 

@@ -9,6 +9,7 @@ from typing import Any
 import polars as pl
 
 from contracts import outputs
+from contracts.codes import as_text
 from contracts.description import describe
 from contracts.errors import GlaneError
 from contracts.factors import Factors
@@ -54,7 +55,7 @@ class _Computed:
         return self.tables[name]
 
     def intermediate(self, name: str) -> pl.DataFrame:
-        return self.intermediates[name]
+        return as_text(self.intermediates[name])
 
     def factors(self, name: str) -> pl.DataFrame:
         return self.used.frames[name]

@@ -25,9 +25,10 @@ print('{"floor": %f}' % (time.perf_counter() - began), file=sys.stderr)
 """
 # The command line, with the seconds of each stage added up. Stages that overlap each count in full.
 RUN = """
-import atexit, collections, functools, gc, json, sys, time
-gc.set_threshold(100_000)
-from flows import cli, stages
+import atexit, collections, functools, json, sys, time
+from flows import cli
+cli.tune()
+from flows import stages
 seconds = collections.Counter()
 def timed(stage):
     @functools.wraps(stage)

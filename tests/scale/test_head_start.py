@@ -1,12 +1,15 @@
-"""The first project is read while Prefect starts."""
+"""Projects are read while Prefect starts."""
 
 import sys
 import threading
+import time
 from concurrent.futures import CancelledError
+from functools import partial
 
 import pytest
 
 from flows import pipeline, stages
+from flows.head_start import HeadStart
 from flows.ingest.intake import Intake
 from tests.dairy.herds import herd
 from tests.harness import write
@@ -33,14 +36,36 @@ def test_each_file_is_read_once_and_python_is_left_as_it_was(root, monkeypatch):
     assert sys.getswitchinterval() == usual
 
 
+def test_the_first_claim_waits_for_the_work_in_hand_and_leaves_the_rest_to_their_tasks():
+    head, begun, done, main = HeadStart(), threading.Event(), [], threading.current_thread()
+
+    def work(name, _checkpoint):
+        if name == "b":
+            begun.set()
+            while "c" in head._begun:
+                time.sleep(0.01)
+        done.append(name)
+        return threading.current_thread() is main
+
+    works = {name: partial(work, name) for name in "abc"}
+    with head.on(works):
+        begun.wait(120)
+        assert (head.claim("a", works["a"]), done) == (False, ["a", "b"])
+        assert [head.claim(name, works[name]) for name in "bca"] == [False, True, True]
+
+
 def test_its_fault_is_that_of_the_task_whose_retry_reads_again(root, monkeypatch):
+    failing = threading.Event()
+
     def retrying(job):
+        failing.wait(120)
         with pytest.raises(OSError, match="The share is away"):
             stages.ingest(job, "p")
         monkeypatch.undo()
         return pipeline.execute(job)
 
     def fail(*_):
+        failing.set()
         raise OSError("The share is away")
 
     monkeypatch.setattr(Intake, "record", fail)
@@ -55,7 +80,7 @@ def test_it_stops_when_the_flow_does_not_begin_and_leaves_nothing(root, monkeypa
         with pytest.raises(CancelledError):
             for _ in range(12_000):
                 intake.checkpoint()
-                threading.Event().wait(0.01)
+                time.sleep(0.01)
         stopped.append(True)
         return b"farm_id\nA\n"
 

@@ -15,6 +15,7 @@ from transforms.arable.frames import (
     needs_value,
     table_by,
 )
+from transforms.arable.species import ROLES
 from transforms.sums import whole_mean
 from transforms.units import PER_CENT
 
@@ -52,7 +53,7 @@ def with_biomass(
     oven = pl.col("subsample_dry_g") / pl.col("subsample_fresh_g")
     dry_frac = pl.coalesce(oven, pl.col("dry_matter_pct") / PER_CENT)
     weighed = (
-        samples.with_columns(role=pl.lit("cover"))
+        samples.with_columns(role=pl.lit("cover", ROLES))
         .group_by(_COVER)
         .agg(
             pl.col(PLACE).first(),

@@ -41,7 +41,7 @@ def modelled_farms(plots: pl.DataFrame, known: pl.DataFrame, stocks: pl.DataFram
     )
     foreign = (
         grown.join(models.filter(pl.col("model") != "AMG"), on=SYSTEM)
-        .join(valid.lazy(), on=["model", "role", "crop"], how="anti")
+        .join(valid.lazy().cast({"role": species.ROLES}), on=["model", "role", "crop"], how="anti")
         .collect()
     )
     return with_flag(stocks.select("farm_id").unique(), pl.concat([lasting, foreign]), ["farm_id"], "outside"), [

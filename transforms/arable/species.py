@@ -11,7 +11,7 @@ from transforms.arable.frames import Checked, attach, respelled, table_by
 from transforms.arable.remembered import remembered
 
 _TABLES = {"main": "crops", "catch": "catch_crops", "cover": "cover_crops"}
-_ROLES = pl.Enum(list(_TABLES))
+ROLES = pl.Enum(list(_TABLES))
 
 UNKNOWN_CROP = error(
     "unknown_name",
@@ -54,7 +54,7 @@ def catalogue(factors: Factors) -> pl.DataFrame:
     species = attach(species, amg.rename({"role": "amg_role", "harvest_index": "amg_index"}), ["amg_role", "crop"])
     usual = profiles(factors).rename({"moisture_pct": "usual_moisture_pct"}).with_columns(role=pl.lit("main"))
     species = attach(species, usual, ["role", "crop"]).sort("role", "crop").with_row_index("species")
-    return species.cast({"residue_table": pl.Enum(list(_TABLES.values())), "amg_role": _ROLES}).rechunk()
+    return species.cast({"residue_table": pl.Enum(list(_TABLES.values())), "amg_role": ROLES}).rechunk()
 
 
 def with_parameters(rows: pl.DataFrame, known: pl.DataFrame, *columns: str) -> pl.DataFrame:
@@ -63,7 +63,10 @@ def with_parameters(rows: pl.DataFrame, known: pl.DataFrame, *columns: str) -> p
 
 
 def named(rows: pl.DataFrame, factors: Factors) -> Checked:
-    """Rows with each crop's own name and `species`, and an error with the nearest names on those that have none."""
+    """Rows with each crop's own name and `species`, and an error with the nearest names on those that have none.
+
+    Their `role` becomes an Enum, since most steps filter on it.
+    """
     known = {role: spellings(factors, role) for role in _TABLES}
 
     def entry(role: str, typed: str) -> tuple[str, str, str, str, str | None]:
@@ -73,7 +76,8 @@ def named(rows: pl.DataFrame, factors: Factors) -> Checked:
         near = dict.fromkeys(names[each] for each in nearest(typed, names, count=4, cutoff=0))
         return role, typed, typed, _TABLES[role], " ; ".join(near)
 
-    pairs = positions.Pairs(rows["role"].cast(_ROLES).to_physical(), coded(rows["crop"]).to_physical())
+    roles = rows["role"].cast(ROLES)
+    pairs = positions.Pairs(roles.to_physical(), coded(rows["crop"]).to_physical())
     entries = pl.DataFrame(
         [entry(*each) for each in rows.select("role", "crop")[pairs.first_rows()].rows()],
         schema=dict.fromkeys(("role", "crop", "name", "table", "nearest"), pl.String),
@@ -82,5 +86,5 @@ def named(rows: pl.DataFrame, factors: Factors) -> Checked:
     unknown = entries.drop_nulls("nearest")
     unknown = rows.join(unknown, on=["role", "crop"]) if unknown.height else unknown
     entries = attach(entries, catalogue(factors).select("role", "species", name="crop"), ["role", "name"])
-    renamed = rows.with_columns(positions.taken(entries.select("species", crop="name"), pairs.own))
+    renamed = rows.with_columns(roles, *positions.taken(entries.select("species", crop="name"), pairs.own))
     return renamed, [UNKNOWN_CROP.at(unknown, "crop")]

@@ -9,6 +9,7 @@ from dataclasses import replace
 import polars as pl
 
 from contracts.arable import TABLES
+from contracts.codes import as_text
 from contracts.factors import Factors
 from contracts.farms import YEAR
 from contracts.findings import IS_ERROR, PLACE, error, gather, warning
@@ -134,7 +135,7 @@ def _merged(plots: pl.DataFrame, weights: pl.DataFrame) -> pl.DataFrame:
 
 
 def _usual_parcels(held: Land, kept: Frames, weights: pl.DataFrame, factors: Factors) -> dict[str, pl.DataFrame]:
-    plots = held.plots.filter(IN_REFERENCE)
+    plots = as_text(held.plots.filter(IN_REFERENCE))
     merged, area = _merged(plots, weights), pl.col("area_ha") * pl.col("weight")
     crops = (
         plots.join(merged, on=[*SYSTEM_YEAR, "parcel_id"])

@@ -1,6 +1,7 @@
 """What a result depends on, apart from its settings: the code, and the files of a project."""
 
 import hashlib
+import os
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -14,6 +15,8 @@ from flows.ingest.intake import files_under
 from warehouse.store import file_sha256, sha256
 
 _PACKAGES = ("contracts", "factors", "transforms", "warehouse", "flows")
+# One core is left to Prefect, which starts meanwhile.
+HASHING_THREADS = min(4, max(1, (os.cpu_count() or 1) - 1))
 
 
 @cache
@@ -70,7 +73,7 @@ class Snapshot:
             mark = self.marks[path]
             return file_sha256(path) if mark and mark[0] <= limits.most_bytes(path.suffix) else None
 
-        with ThreadPoolExecutor(4) as pool:
+        with ThreadPoolExecutor(HASHING_THREADS) as pool:
             return dict(zip(map(self._name, self.marks), pool.map(digest, self.marks), strict=True))
 
     def check(self) -> None:

@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from functools import cached_property, partial
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -25,7 +26,7 @@ from factors import listing
 from flows import calendars
 from flows.audit.controls import Controls
 from flows.audit.standing import project_row
-from flows.fingerprints import Snapshot, code_hash, libraries
+from flows.fingerprints import HASHING_THREADS, Snapshot, code_hash, libraries
 from flows.head_start import Checkpoint, HeadStart
 from flows.ingest import partitions
 from flows.ingest.archives import is_litter
@@ -85,6 +86,11 @@ class Job:
         return threading.local()
 
     @cached_property
+    def reused(self) -> dict[Path, str]:
+        """The key of each step that was taken from an earlier run, by its receipt."""
+        return {}
+
+    @cached_property
     def head_start(self) -> "HeadStart[Plan]":
         return HeadStart()
 
@@ -142,6 +148,10 @@ def _ingest(job: Job, project_id: str, checkpoint: Checkpoint) -> Plan:
         receipt.write(key, written, sizes=sizes, files=files, partitions=numbers, usable=not intake.stopped)
     snapshot.check()
     held = receipt.read()
+    # What the partitions can reuse is taken now, which is mostly while Prefect starts.
+    for partition, step in product(held["partitions"], ("validate", "transform")) if alike else ():
+        checkpoint()
+        _reused(job, project, *_of_partition(job, project, step, partition))
     return Plan(held["usable"], held["partitions"])
 
 
@@ -155,7 +165,7 @@ def _keep(store: Store, behind: Behind, data: bytes) -> str:
 
 
 def _kept(store: Store, files: Sequence[Mapping[str, str]]) -> bool:
-    with ThreadPoolExecutor(4) as pool:
+    with ThreadPoolExecutor(HASHING_THREADS) as pool:
         return all(pool.map(store.holds, {each["stored_sha256"] for each in files}))
 
 
@@ -215,18 +225,25 @@ def _ingested(job: Job, project: Project) -> dict[str, str]:
     return written
 
 
-def _unless_reused(job: Job, project: Project, step: str, read: object, work: Callable[[], Sequence[Path]]) -> None:
-    """`read` stands for all that the work reads."""
+def _reused(job: Job, project: Project, step: str, read: object) -> bool:
+    """`read` stands for all that the step reads."""
     key, receipt = job.key(project, read), Receipt(job.run.project(project.id), step)
-    if not receipt.reuse(key, job.earlier(project.id)):
-        receipt.write(key, work())
+    if job.reused.pop(receipt.path, None) != key and not receipt.reuse(key, job.earlier(project.id)):
+        return False
+    job.reused[receipt.path] = key
+    return True
 
 
-def _of_partition(job: Job, project: Project, step: str, partition: int, work: Callable[[], list[Path]]) -> None:
-    """A partition's key covers its own typed rows and findings, and the factors."""
+def _unless_reused(job: Job, project: Project, step: str, read: object, work: Callable[[], Sequence[Path]]) -> None:
+    if not _reused(job, project, step, read):
+        Receipt(job.run.project(project.id), step).write(job.key(project, read), work())
+
+
+def _of_partition(job: Job, project: Project, step: str, partition: int) -> tuple[str, object]:
+    """The step's name, and what it reads: the partition's typed rows and findings, and the factors."""
     own, ingested = f"{partition:05}.parquet", _ingested(job, project)
     read = {name: digest for name, digest in ingested.items() if name.endswith(own) or name.startswith("factors/")}
-    _unless_reused(job, project, f"{step}-{partition:05}", read, work)
+    return f"{step}-{partition:05}", read
 
 
 def validate(job: Job, project_id: str, partition: int = 0) -> None:
@@ -241,7 +258,7 @@ def validate(job: Job, project_id: str, partition: int = 0) -> None:
         findings = gather([folder.read("stages", "ingest", partition), spared(gather(found), advisory)])
         return [folder.write("stages", "validate", findings, partition)]
 
-    _of_partition(job, project, "validate", partition, work)
+    _unless_reused(job, project, *_of_partition(job, project, "validate", partition), work)
 
 
 def transform(job: Job, project_id: str, partition: int = 0) -> None:
@@ -255,7 +272,7 @@ def transform(job: Job, project_id: str, partition: int = 0) -> None:
             *(folder.write("outputs", *each, partition) for each in computed.handed_over.items()),
         ]
 
-    _of_partition(job, project, "transform", partition, work)
+    _unless_reused(job, project, *_of_partition(job, project, "transform", partition), work)
 
 
 def refusal(job: Job, stopped: list[str]) -> GlaneError:

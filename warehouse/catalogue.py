@@ -1,9 +1,11 @@
 """The tables, views and comments that an analyst sees, made from a stored run."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
+from queue import SimpleQueue
 from typing import Any, Literal
 
 from contracts import dossier, forecast, outputs
@@ -16,6 +18,7 @@ from warehouse.ledger import Ledger
 from warehouse.store import ProjectFolder, RunFolder, Store, read_json
 
 Relation = Literal["TABLE", "VIEW"]
+_Step = Callable[[sql.Connection], None]
 _COMMON = {each.name: each.doc for each in (outputs.PROJECT_ID, FARM_ID, *outputs.PLACE_FIELDS)}
 
 
@@ -23,13 +26,32 @@ def create_all(
     db: sql.Connection, store: Store, run: RunFolder, results_as: Relation, beside: sql.Connection | None = None
 ) -> None:
     """Fill the current database of `db`. `beside` is a second connection to it, which shares the work."""
+    projects = run.manifest()["projects"]
+    folders = [run.project(each["id"]) for each in projects]
+    waiting: list[_Step] = [partial(_results, run=run, relation=results_as)]
+    for method in sorted({each["method"] for each in projects}):
+        own = [run.project(each["id"]) for each in projects if each["method"] == method]
+        waiting.append(partial(create_method_views, folders=own))
+    waiting += [
+        partial(_factors, folders=folders, relation=results_as),
+        partial(_stand_in_effects, folders=folders, relation=results_as),
+        partial(create_forecasts, store=store, relation=results_as),
+        partial(_history, store=store, current=run),
+        partial(_ledger, ledger=Ledger(store)),
+    ]
+    steps: SimpleQueue[_Step | None] = SimpleQueue()
+    for each in (*waiting, None, None):
+        steps.put(each)
+
+    def work(connection: sql.Connection) -> None:
+        while step := steps.get():
+            step(connection)
+
     with ThreadPoolExecutor(1) as aside:
-        # The results are few statements on many rows, and the rest is many statements on few.
-        results = aside.submit(_results, db, run, results_as)
-        if beside is None:
-            results.result()
-        _others(beside or db, store, run, results_as)
-        results.result()
+        shared = aside.submit(work, beside) if beside is not None else None
+        work(db)
+        if shared:
+            shared.result()
 
 
 def _results(db: sql.Connection, run: RunFolder, relation: Relation) -> None:
@@ -37,19 +59,6 @@ def _results(db: sql.Connection, run: RunFolder, relation: Relation) -> None:
         # A run of an earlier release lacks the tables that came later.
         if (path := run.result_path(table.name)).exists():
             _declared(db, relation, table.name, table, f"FROM {sql.parquet([path])}")
-
-
-def _others(db: sql.Connection, store: Store, run: RunFolder, results_as: Relation) -> None:
-    """All but the results: the history, the ledger, the factors, the forecasts and each method's schema."""
-    manifest = run.manifest()
-    folders = [run.project(project["id"]) for project in manifest["projects"]]
-    _stand_in_effects(db, folders, results_as)
-    create_forecasts(db, store, results_as)
-    _history(db, store, run)
-    _ledger(db, Ledger(store))
-    _factors(db, folders, results_as)
-    for method in sorted({project["method"] for project in manifest["projects"]}):
-        create_method_views(db, [run.project(each["id"]) for each in manifest["projects"] if each["method"] == method])
 
 
 def create_forecasts(db: sql.Connection, store: Store, relation: Relation) -> None:

@@ -13,7 +13,7 @@ NOTHING_PUBLISHED = 2
 def tune() -> None:
     """For a process that is glane's own, before it imports Polars."""
     # Prefect's import makes a million objects that live to the end, and searching them for cycles takes seconds.
-    gc.set_threshold(100_000)
+    gc.set_threshold(100_000, 50)
     atexit.register(gc.freeze)
     # Polars' allocator keeps freed pages a little longer, in fewer pools, so that one query reuses those of the last.
     pools = max(1, (os.cpu_count() or 1) // 2)

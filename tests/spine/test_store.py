@@ -60,9 +60,9 @@ def test_every_table_and_column_has_a_comment(root):
     assert bare.rows() == []
 
 
-@pytest.mark.parametrize("step", ["_results", "_others"])
+@pytest.mark.parametrize("step", ["_results", "create_method_views"])
 def test_a_failure_while_publishing_leaves_the_last_results(root, monkeypatch, step):
-    def fail(*_):
+    def fail(*_, **__):
         raise OSError("No space left on device")
 
     add_a_farm(root)

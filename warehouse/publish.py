@@ -41,8 +41,6 @@ def _build(path: Path, store: Store, run: RunFolder) -> None:
     with sql.memory() as db, sql.beside(db) as other:
         # Trying these on each column takes a tenth of the time, and spares no space on text that repeats.
         db.execute("SET disabled_compression_methods = 'fsst,alprd'")
-        # Rows are compressed as they come, while the other connection works, and not all at the end.
-        db.execute("SET write_buffer_row_group_count = 1")
         # The oldest storage version, so that DuckDB 1.x opens the file.
         db.execute(f"ATTACH {sql.text(path)} AS glane (STORAGE_VERSION 'v1.0.0'); USE glane; BEGIN")
         create_all(db, store, run, "TABLE", other.execute("USE glane; BEGIN"))

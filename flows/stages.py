@@ -2,7 +2,7 @@
 
 import tempfile
 import threading
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
@@ -36,6 +36,7 @@ from flows.ingest.project import read as read_project
 from flows.manifest import manifest
 from flows.outcome import Outcome
 from flows.project_tables import stored_factors, stored_inputs
+from flows.reuse import Step, Steps
 from flows.workspace import Project, Workspace, open_workspace
 from transforms.results import compute
 from warehouse import aggregate as sql_stage
@@ -86,9 +87,12 @@ class Job:
         return threading.local()
 
     @cached_property
-    def reused(self) -> dict[Path, str]:
-        """The key of each step that was taken from an earlier run, by its receipt."""
-        return {}
+    def steps(self) -> dict[str, Steps]:
+        """By project."""
+        return {
+            each.id: Steps(self.run.project(each.id), self.earlier(each.id), partial(self.key, each))
+            for each in self.workspace.projects
+        }
 
     @cached_property
     def head_start(self) -> "HeadStart[Plan]":
@@ -147,11 +151,11 @@ def _ingest(job: Job, project_id: str, checkpoint: Checkpoint) -> Plan:
         key = key_of(sizes, hashes or snapshot.hashes({each["file"]: each["sha256"] for each in files}))
         receipt.write(key, written, sizes=sizes, files=files, partitions=numbers, usable=not intake.stopped)
     snapshot.check()
-    held = receipt.read()
+    held, steps = receipt.read(), job.steps[project_id]
     # What the partitions can reuse is taken now, which is mostly while Prefect starts.
     for partition, step in product(held["partitions"], ("validate", "transform")) if alike else ():
         checkpoint()
-        _reused(job, project, *_of_partition(job, project, step, partition))
+        steps.reuse(steps.of_partition(step, partition))
     return Plan(held["usable"], held["partitions"])
 
 
@@ -219,33 +223,6 @@ def _factors(job: Job, project: Project) -> Factors:
     return job.factor_sets[project.id]
 
 
-def _ingested(job: Job, project: Project) -> dict[str, str]:
-    """The hash of each file that ingestion wrote."""
-    written: dict[str, str] = Receipt(job.run.project(project.id), "ingest").read()["written"]
-    return written
-
-
-def _reused(job: Job, project: Project, step: str, read: object) -> bool:
-    """`read` stands for all that the step reads."""
-    key, receipt = job.key(project, read), Receipt(job.run.project(project.id), step)
-    if job.reused.pop(receipt.path, None) != key and not receipt.reuse(key, job.earlier(project.id)):
-        return False
-    job.reused[receipt.path] = key
-    return True
-
-
-def _unless_reused(job: Job, project: Project, step: str, read: object, work: Callable[[], Sequence[Path]]) -> None:
-    if not _reused(job, project, step, read):
-        Receipt(job.run.project(project.id), step).write(job.key(project, read), work())
-
-
-def _of_partition(job: Job, project: Project, step: str, partition: int) -> tuple[str, object]:
-    """The step's name, and what it reads: the partition's typed rows and findings, and the factors."""
-    own, ingested = f"{partition:05}.parquet", _ingested(job, project)
-    read = {name: digest for name, digest in ingested.items() if name.endswith(own) or name.startswith("factors/")}
-    return f"{step}-{partition:05}", read
-
-
 def validate(job: Job, project_id: str, partition: int = 0) -> None:
     """The Pandera contracts of every input table."""
     project, folder = job.workspace.project(project_id), job.run.project(project_id)
@@ -258,7 +235,8 @@ def validate(job: Job, project_id: str, partition: int = 0) -> None:
         findings = gather([folder.read("stages", "ingest", partition), spared(gather(found), advisory)])
         return [folder.write("stages", "validate", findings, partition)]
 
-    _unless_reused(job, project, *_of_partition(job, project, "validate", partition), work)
+    steps = job.steps[project_id]
+    steps.unless_reused(steps.of_partition("validate", partition), work)
 
 
 def transform(job: Job, project_id: str, partition: int = 0) -> None:
@@ -272,7 +250,8 @@ def transform(job: Job, project_id: str, partition: int = 0) -> None:
             *(folder.write("outputs", *each, partition) for each in computed.handed_over.items()),
         ]
 
-    _unless_reused(job, project, *_of_partition(job, project, "transform", partition), work)
+    steps = job.steps[project_id]
+    steps.unless_reused(steps.of_partition("transform", partition), work)
 
 
 def refusal(job: Job, stopped: list[str]) -> GlaneError:
@@ -305,7 +284,8 @@ def aggregate(job: Job) -> Outcome:
 def _write_calendars(job: Job) -> None:
     for project in job.workspace.projects:
         work = partial(calendars.write_calendar, job.run.project(project.id), project, _factors(job, project))
-        _unless_reused(job, project, "calendar", _ingested(job, project), work)
+        steps = job.steps[project.id]
+        steps.unless_reused(Step("calendar", steps.ingested()), work)
     for table in calendars.TABLES:
         job.run.gather(table, [each.id for each in job.workspace.projects])
 
@@ -313,8 +293,8 @@ def _write_calendars(job: Job) -> None:
 def _write_controls(job: Job) -> None:
     projects = [each for each in job.workspace.projects if each.method.audit.controls]
     for project in projects:
-        controls = Controls(job.run, project, job.root)
-        _unless_reused(job, project, "controls", (_ingested(job, project), controls.grounds()), controls.write_points)
+        controls, steps = Controls(job.run, project, job.root), job.steps[project.id]
+        steps.unless_reused(Step("controls", (steps.ingested(), controls.grounds())), controls.write_points)
         controls.write_shared_causes()
     for table in (CONTROL_POINTS, SHARED_CAUSES):
         job.run.gather(table, [each.id for each in projects])

@@ -1,0 +1,48 @@
+"""The steps that follow a project's ingestion. Each is done only if no earlier run did it on the same content."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from warehouse.receipts import Receipt
+from warehouse.store import ProjectFolder
+
+
+@dataclass(frozen=True)
+class Step:
+    name: str
+    # Stands for all that it reads.
+    read: object
+
+
+@dataclass(frozen=True)
+class Steps:
+    folder: ProjectFolder
+    # Where work may be reused from, newest first.
+    earlier: Sequence[ProjectFolder]
+    key: Callable[[object], str]
+    # The key of each step that has been taken from an earlier run.
+    _taken: dict[str, str] = field(default_factory=dict)
+
+    def ingested(self) -> dict[str, str]:
+        """The hash of each file that ingestion wrote."""
+        written: dict[str, str] = Receipt(self.folder, "ingest").read()["written"]
+        return written
+
+    def of_partition(self, name: str, partition: int) -> Step:
+        """It reads the partition's typed rows and findings, and the factors."""
+        own, files = f"{partition:05}.parquet", self.ingested()
+        read = {file: digest for file, digest in files.items() if file.endswith(own) or file.startswith("factors/")}
+        return Step(f"{name}-{partition:05}", read)
+
+    def reuse(self, step: Step) -> bool:
+        key = self.key(step.read)
+        if self._taken.pop(step.name, None) != key and not Receipt(self.folder, step.name).reuse(key, self.earlier):
+            return False
+        self._taken[step.name] = key
+        return True
+
+    def unless_reused(self, step: Step, work: Callable[[], Sequence[Path]]) -> None:
+        """`work` returns the files that it wrote."""
+        if not self.reuse(step):
+            Receipt(self.folder, step.name).write(self.key(step.read), work())

@@ -15,6 +15,7 @@ from pathlib import Path
 from tests.benchmarks.collectives import write_collective
 from transforms import method_names
 
+IMPORT = "import prefect"
 FLOOR = """
 import pathlib, sys, time
 import polars as pl
@@ -87,7 +88,9 @@ def rename_a_farm(root, project):
 
 def one_round(small_root, root, pair, many):
     """Each measure with its ratio. A machine's speed drifts, so a ratio's terms are taken close together."""
-    importing, small = measure("import prefect"), fresh(small_root, 1)
+    fresh(small_root, 1)  # Not counted: it brings back any library that the system's cache has let go.
+    before_import, small, after_import = measure(IMPORT), fresh(small_root, 1), measure(IMPORT)
+    importing = Measure((before_import.seconds + after_import.seconds) / 2, after_import.peak_gb, {})
     before, whole, after = measure(FLOOR, root), fresh(root, 1), measure(FLOOR, root)
     floor = (before.stages["floor"] + after.stages["floor"]) / 2
     unchanged = measure(RUN, "run", root)

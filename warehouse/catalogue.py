@@ -45,7 +45,9 @@ def create_all(
 
     def work(connection: sql.Connection) -> None:
         while step := steps.get():
+            connection.begin()
             step(connection)
+            connection.commit()
 
     with ThreadPoolExecutor(1) as aside:
         shared = aside.submit(work, beside) if beside is not None else None

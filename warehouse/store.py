@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 import secrets
 import shutil
 from collections.abc import Iterator, Mapping, Sequence
@@ -19,6 +20,7 @@ from contracts.tables import Table
 from warehouse import parquet
 
 FORMAT_VERSION = 1
+_HASHED_BYTES = 4 * 2**20
 Layer = Literal["inputs", "factors", "intermediates", "outputs", "stages"]
 
 
@@ -33,11 +35,16 @@ def sha256(data: bytes) -> str:
 
 def file_sha256(path: Path) -> str | None:
     """None if the file cannot be read."""
+    digest = hashlib.sha256()
     try:
-        with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
+        with path.open("rb", buffering=0) as file:
+            # A thread waits for its turn after each piece, so `hashlib.file_digest` and its small ones are slower.
+            piece = memoryview(bytearray(min(os.fstat(file.fileno()).st_size + 1, _HASHED_BYTES)))
+            while size := file.readinto(piece):
+                digest.update(piece[:size])
     except OSError:
         return None
+    return digest.hexdigest()
 
 
 @contextmanager

@@ -20,7 +20,8 @@ _SEPARATORS = ",;\t|"
 _DECLARED = re.compile(rb'"?sep=([ -~\t])"?[,;\t]*\n', re.IGNORECASE)
 PIECE_BYTES = 16 * limits.MB
 _ROW_BYTES = 2**12
-_TOP_BYTES = _PIECE = 2**18
+_TOP_BYTES = 2**18
+_PIECE = 2**22
 
 
 def read_csv(file: str, data: bytes, knows: Knows, encoding: str | None, separator: str | None) -> Iterator[Sheet]:

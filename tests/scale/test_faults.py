@@ -121,7 +121,7 @@ def test_a_write_that_fails_in_another_thread_stops_the_run(root, monkeypatch, o
     assert farms(root) == 1
 
 
-@pytest.mark.parametrize("most_bytes", [1000, 100_000])
+@pytest.mark.parametrize("most_bytes", [1000, 100_000, 2_000_000])
 def test_a_full_disk_is_told_and_loses_nothing(root, most_bytes):
     process = start(
         DIRECT + MAIN, root, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (most_bytes, most_bytes))

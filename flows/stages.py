@@ -40,6 +40,7 @@ from flows.reuse import Step, Steps
 from flows.workspace import Project, Workspace, open_workspace
 from transforms.results import compute
 from warehouse import aggregate as sql_stage
+from warehouse import carried
 from warehouse.ledger import Ledger
 from warehouse.publish import publish as publish_run
 from warehouse.receipts import Receipt, key_of
@@ -106,10 +107,12 @@ class Job:
     def store(self) -> Store:
         return Store(self.root / "warehouse")
 
-    def earlier(self, project_id: str) -> list[ProjectFolder]:
+    def earlier_runs(self) -> list[RunFolder]:
         """Where work may be reused from, newest first. A run that is not stored reuses nothing."""
-        runs = self.store.folders()[-_REUSED_RUNS:] if self.stores and self.reuse else []
-        return [run.project(project_id) for run in reversed(runs)]
+        return self.store.folders()[::-1][:_REUSED_RUNS] if self.stores and self.reuse else []
+
+    def earlier(self, project_id: str) -> list[ProjectFolder]:
+        return [run.project(project_id) for run in self.earlier_runs()]
 
     def key(self, project: Project, *contents: object) -> str:
         """Covers the code, the libraries and the project's settings, with its mappings."""
@@ -271,10 +274,13 @@ def aggregate(job: Job) -> Outcome:
     context = job.context or {project.id: Ledger(job.store).context(project.id) for project in projects}
     write_json(job.run.context_path, context)
     rows = [project_row(each, _factors(job, each), context[each.id]) for each in projects]
+    steps = job.steps
+    keys = {row.project_id: steps[row.project_id].key((steps[row.project_id].ingested(), vars(row))) for row in rows}
     # Calendars need only the inputs, and the SQL leaves a core idle much of the time.
     with Behind() as behind:
         behind.do(partial(_write_calendars, job))
-        sql_stage.aggregate(job.run, rows)
+        sql_stage.aggregate(job.run, rows, carried.sources(keys, job.earlier_runs()))
+        carried.note(job.run, keys)
         _write_controls(job)
     shown = ("collective_totals", "findings", "calendar", "missing_data")
     totals, findings, calendar, missing = (job.run.result(name).collect() for name in shown)

@@ -14,7 +14,7 @@ from contracts.farms import farms_table
 from contracts.findings import gather
 from contracts.tables import Frames, Table
 from contracts.validation import validate
-from warehouse import sql
+from warehouse import carried, sql
 from warehouse.catalogue import create_method_views
 from warehouse.store import RunFolder
 
@@ -68,11 +68,26 @@ class ProjectRow:
     disputes: Sequence[Mapping[str, Any]] = ()
 
 
-def aggregate(run: RunFolder, projects: Sequence[ProjectRow]) -> None:
-    """The bulky tables are written by another thread, as soon as they are final."""
+def aggregate(run: RunFolder, projects: Sequence[ProjectRow], earlier: Mapping[str, RunFolder] | None = None) -> None:
+    """`earlier` has, for projects that have not changed, a run in which they shared nothing with another."""
     run.result_path(outputs.COBENEFITS.name).parent.mkdir(exist_ok=True)
+    # A method's own search for overlaps reads its terms, so it would find none in a project that is not computed.
+    searching = {each.project_id for each in projects if len(projects) > 1 and sql.script(f"overlaps/{each.method}")}
+    taken = {each: source for each, source in (earlier or {}).items() if each not in searching}
+    while sharing := _compute(run, projects, set(taken)):
+        taken = {each: source for each, source in taken.items() if each not in sharing}
+    carried.carry(run, taken)
+    _check(run)
+
+
+def _compute(run: RunFolder, every: Sequence[ProjectRow], left_out: set[str]) -> set[str]:
+    """Write the results of all but those left out. It stops short, and returns any of these that share with another.
+
+    The bulky tables are written by another thread, as soon as they are final.
+    """
+    projects = [each for each in every if each.project_id not in left_out]
     with sql.memory() as db, ThreadPoolExecutor(1) as aside:
-        _load(db, run, projects)
+        _load(db, run, every, projects)
         methods = sorted({project.method for project in projects})
         for method in methods:
             if scripts := "".join(sql.script(f"{folder}/{method}") or "" for folder in ("rules", "overlaps")):
@@ -85,8 +100,13 @@ def aggregate(run: RunFolder, projects: Sequence[ProjectRow]) -> None:
         _execute(db, "claims")
         if _has_rows(db, "pac_parcels"):
             _execute(db, "parcels")
-        if len(projects) > 1:
+        if len(every) > 1:
             _execute_any(db, "overlaps", methods)
+        if left_out:
+            if sharing := left_out & carried.entangled(pl.DataFrame(db.sql("FROM double_counting").materialize())):
+                return sharing
+            for name in ("projects", "listed_farms", outputs.PLACED_PARCELS.name, dossier.DOUBLE_COUNTING.name):
+                db.execute(f"DELETE FROM {name} WHERE list_contains(?, project_id)", [sorted(left_out)])
         _rebate(db, _WITHHOLDING_STEP, "withhold")
         _rebate(db, _AUDIT_STEP, "audit")
         _execute(db, "farms")
@@ -94,12 +114,12 @@ def aggregate(run: RunFolder, projects: Sequence[ProjectRow]) -> None:
         judged = aside.submit(_save_beside, sql.beside(db), run, _BULKY)
         for script in ("totals", "sample", "frozen"):
             _execute(db, script)
-        for table in (*outputs.FROM_SQL, *dossier.FROM_SQL):
+        for table in carried.TABLES:
             if table not in (*_COBENEFITS, *_BULKY):
                 _save(db, run, table)
-        _check(run)
         benefits.result()
         judged.result()
+    return set()
 
 
 def _save_beside(db: sql.Connection, run: RunFolder, tables: Sequence[Table], *scripts: str) -> None:
@@ -174,8 +194,10 @@ def _execute(db: sql.Connection, name: str) -> None:
     db.execute(script)
 
 
-def _load(db: sql.Connection, run: RunFolder, projects: Sequence[ProjectRow]) -> None:
-    def every(layer: str, table: Table) -> str:
+def _load(db: sql.Connection, run: RunFolder, listed: Sequence[ProjectRow], computed: Sequence[ProjectRow]) -> None:
+    """Of a project that is only listed: its period, its farms and its parcels, which another might claim too."""
+
+    def every(layer: str, table: Table, projects: Sequence[ProjectRow]) -> str:
         """Its declared columns, from the projects that have the table."""
         columns = {"project_id": _TEXT, **table.dtypes}
         files = [file for each in projects for file in run.project(each.project_id).files(layer, table.name)]
@@ -183,20 +205,21 @@ def _load(db: sql.Connection, run: RunFolder, projects: Sequence[ProjectRow]) ->
         held = f" UNION ALL BY NAME FROM {sql.parquet(files)}" if files else ""
         return f"(SELECT {', '.join(map(sql.name, columns))} FROM ((SELECT {typed} LIMIT 0){held}))"
 
-    sql.create(db, "projects", _PROJECTS, [vars(each) for each in projects])
-    frozen = [entry | farm for each in projects for entry in map(dict, each.frozen) for farm in entry["farms"]]
+    sql.create(db, "projects", _PROJECTS, [vars(each) for each in listed])
+    frozen = [entry | farm for each in computed for entry in map(dict, each.frozen) for farm in entry["farms"]]
     sql.create(db, "frozen_farms", _FROZEN, frozen)
-    disputes = [{**row, "project_id": each.project_id} for each in projects for row in each.disputes]
+    disputes = [{**row, "project_id": each.project_id} for each in computed for row in each.disputes]
     sql.create(db, "double_counting", {"project_id": _TEXT, **dossier.DOUBLE_COUNTING.dtypes}, disputes)
     db.execute(
         "CREATE TABLE listed_farms AS SELECT project_id, farm_id, min(name) AS name, min(siret) AS siret, "
         'min(pacage) AS pacage, min("start") AS first_day, max("end") AS last_day '
-        f"FROM {every('inputs', farms_table())} GROUP BY ALL"
+        f"FROM {every('inputs', farms_table(), listed)} GROUP BY ALL"
     )
     for layer, tables in (("outputs", outputs.HANDED_OVER), ("inputs", (audit.AUDIT_RESULTS, audit.NON_CONFORMITIES))):
         for table in tables:
             relation = f"VIEW {_HANDED_COBENEFITS}" if table is outputs.COBENEFITS else f"TABLE {table.name}"
-            db.execute(f"CREATE {relation} AS FROM {every(layer, table)}")
+            rows = every(layer, table, listed if table is outputs.PLACED_PARCELS else computed)
+            db.execute(f"CREATE {relation} AS FROM {rows}")
 
 
 def _save(db: sql.Connection, run: RunFolder, table: Table) -> None:

@@ -1,4 +1,4 @@
-"""Work is reused by content. Each step of a project leaves a receipt: its key, and the hash of each file it wrote."""
+"""Work is reused by content. Each step leaves a receipt: its key, and the hash of each file it wrote."""
 
 import json
 from collections.abc import Callable, Iterable
@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from warehouse.store import Damaged, ProjectFolder, file_sha256, link_or_copy, read_json, sha256, write_json
+from warehouse.store import Damaged, ProjectFolder, RunFolder, file_sha256, link_or_copy, read_json, sha256, write_json
 
 
 def key_of(*parts: object) -> str:
@@ -16,7 +16,7 @@ def key_of(*parts: object) -> str:
 
 @dataclass(frozen=True)
 class Receipt:
-    folder: ProjectFolder
+    folder: ProjectFolder | RunFolder
     step: str
 
     @property
@@ -44,14 +44,15 @@ class Receipt:
         """Link the files of an earlier step that had this key, if none of them has changed since."""
         for folder in earlier:
             other = Receipt(folder, self.step)
-            if (held := other._if_whole(key)) and usable(held):
+            if (held := other.if_whole(key)) and usable(held):
                 for name in held["written"]:
                     link_or_copy(folder.path / name, self.folder.path / name)
                 link_or_copy(other.path, self.path)
                 return True
         return False
 
-    def _if_whole(self, key: str) -> dict[str, Any] | None:
+    def if_whole(self, key: str) -> dict[str, Any] | None:
+        """Its content, if it has this key and its files are as it wrote them."""
         with suppress(Damaged, OSError):
             held = self.read()
             if isinstance(held, dict) and held.get("key") == key and held.pop("seal", None) == key_of(held):

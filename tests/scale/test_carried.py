@@ -1,0 +1,101 @@
+"""The totals of a project are carried over only where computing them would give the same."""
+
+import shutil
+
+import pytest
+from polars.testing import assert_frame_equal
+
+from flows import pipeline
+from flows.audit import api as audit
+from tests.audit.workspaces import SIRET, write_projects
+from tests.biogas.plants import plant
+from tests.dairy.herds import herd, together
+from tests.pac.declarations import MEMBER, OTHER, dossier, producer
+from tests.pig.farms import farm as pig_farm
+from tests.scale.compare import results
+from warehouse import carried
+from warehouse.access import current_run
+from warehouse.store import Store
+
+START = "start = 2021-01-01"
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch):
+    """Runs these projects, checks every row and its place against a fresh run, and tells which were carried."""
+    taken, carry = [], carried.carry
+    monkeypatch.setattr(carried, "carry", lambda run, sources: (taken.append(set(sources)), carry(run, sources)))
+
+    def again(**projects):
+        root, fresh = tmp_path / "reused", tmp_path / "fresh"
+        for folder in (root / "inputs", fresh):
+            shutil.rmtree(folder, ignore_errors=True)
+        shutil.copytree(write_projects(root, **projects), fresh)
+        for each in (fresh, root):
+            pipeline.run(each, reuse=each == root)
+        reused, computed = results(root), results(fresh)
+        assert reused.keys() == computed.keys()
+        for name in reused:
+            assert_frame_equal(reused[name], computed[name], rel_tol=1e-9, abs_tol=1e-9)
+        return taken[-1]
+
+    again.root = tmp_path / "reused"
+    return again
+
+
+def dairy(*herds):
+    return "dairy", START, together(*herds)
+
+
+def test_projects_are_carried_from_several_runs_round_one_that_changed(run):
+    twice = dairy(herd("A", siret=SIRET), herd("B", siret=SIRET), herd("C", shares={"2021": 500}))
+    assert run(a=twice, m=dairy(herd("M"))) == set()
+    assert run(z=dairy(herd("Z"))) == set()
+    assert run(z=dairy(herd("Z")), m=dairy(herd("N")), a=twice) == {"a", "z"}
+    assert run(z=dairy(herd("Z")), m=dairy(herd("M")), a=twice) == {"a", "m", "z"}
+
+
+def test_a_project_is_computed_again_when_another_claims_its_farm_or_lets_it_go(run):
+    own, rival, apart = dairy(herd("A", siret=SIRET)), dairy(herd("R", siret=SIRET)), dairy(herd("Z"))
+    assert run(a=own, r=rival, z=apart) == set()
+    assert run(a=own, r=rival, z=apart) == {"z"}
+    assert run(a=own, z=apart) == {"z"}
+    assert run(r=rival, z=apart) == {"z"}
+    assert run(a=own, r=rival, z=apart) == {"z"}
+    assert results(run.root)["double_counting"]["verdict"].to_list() == ["withheld", "withheld"]
+
+
+def test_a_project_is_computed_again_when_another_declares_its_parcel(run):
+    def declaring(farm):
+        return "dairy", START, herd(farm) | {"Dossier-PAC-2024.xml": dossier(producer(farm))}
+
+    run(a=declaring(MEMBER))
+    assert run(a=declaring(MEMBER), z=dairy(herd("Z"))) == {"a"}
+    assert run(a=declaring(MEMBER), z=declaring(OTHER)) == set()
+    assert results(run.root)["double_counting"]["kind"].to_list() == ["parcel", "parcel"]
+
+
+def test_a_plant_and_a_pig_farm_that_each_stood_alone_still_share_their_manure(run):
+    pigs = (
+        "pig",
+        START,
+        {name: [{"farm_id": "P", **row} for row in rows] for name, rows in pig_farm(siret=SIRET).items()},
+    )
+    plants = "biogas", START, plant("digester", manure={"animal": "pigs", "supplier_siret": SIRET})
+    run(plants=plants)
+    assert run(plants=plants) == {"plants"}
+    run(pigs=pigs)
+    assert run(plants=plants, pigs=pigs) == set()
+    assert results(run.root)["double_counting"].select("kind", "verdict").rows() == [("manure", "withheld")]
+
+
+def test_an_entry_of_the_ledger_or_a_damaged_result_stops_it(run):
+    projects = {"a": dairy(herd("A")), "z": dairy(herd("Z"))}
+    run(**projects)
+    audit.freeze(run.root, "a")
+    assert run(**projects) == {"z"}
+    store = Store(run.root / "warehouse")
+    wrong = results(run.root)["farm_reductions"].with_columns(certifiable_tco2e=1e6)
+    wrong.write_parquet(current_run(store).result_path("farm_reductions"))
+    # The first run still has the other project.
+    assert run(**projects) == {"z"}

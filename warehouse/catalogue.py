@@ -32,8 +32,9 @@ def create_all(
     for method in sorted({each["method"] for each in projects}):
         own = [run.project(each["id"]) for each in projects if each["method"] == method]
         waiting.append(partial(create_method_views, folders=own))
+    db.execute("CREATE SCHEMA factors")
     waiting += [
-        partial(_factors, folders=folders, relation=results_as),
+        *_factors(folders, results_as),
         partial(_stand_in_effects, folders=folders, relation=results_as),
         partial(create_forecasts, store=store, relation=results_as),
         partial(_history, store=store, current=run),
@@ -105,15 +106,18 @@ def _files(folders: Sequence[ProjectFolder], layer: str, table: str) -> list[Pat
     return [file for folder in folders for file in folder.files(layer, table)]
 
 
-def _factors(db: sql.Connection, folders: Sequence[ProjectFolder], relation: Relation) -> None:
-    db.execute("CREATE SCHEMA factors")
-    used = sql.parquet(_files(folders, "outputs", outputs.FACTORS_USED.name))
-    _declared(db, relation, "factors.used", outputs.FACTORS_USED, f"FROM {used}")
-    tables = {name: table for folder in folders for name, table in read_json(folder.trail_path)["factors"].items()}
-    for name, table in tables.items():
+def _factors(folders: Sequence[ProjectFolder], relation: Relation) -> list[_Step]:
+    """A step for each table, so that two connections end together."""
+
+    def create(db: sql.Connection, name: str) -> None:
         qualified = f"factors.{sql.name(name)}"
         db.execute(f"CREATE {relation} {qualified} AS FROM {sql.parquet(_files(folders, 'factors', name))}")
-        _comment(db, relation, qualified, table["doc"], _stored_docs(table))
+        _comment(db, relation, qualified, tables[name]["doc"], _stored_docs(tables[name]))
+
+    tables = {name: table for folder in folders for name, table in read_json(folder.trail_path)["factors"].items()}
+    used = f"FROM {sql.parquet(_files(folders, 'outputs', outputs.FACTORS_USED.name))}"
+    listing = partial(_declared, relation=relation, name="factors.used", table=outputs.FACTORS_USED, query=used)
+    return [listing, *(partial(create, name=name) for name in tables)]
 
 
 def _history(db: sql.Connection, store: Store, current: RunFolder) -> None:

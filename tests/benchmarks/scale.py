@@ -148,7 +148,7 @@ def tenfold(folder, method, farms, tenth=None):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--farms", type=int, default=10_000)
-    parser.add_argument("--repeats", type=int, default=3, help="the median counts")
+    parser.add_argument("--repeats", type=int, default=5, help="the median counts")
     parser.add_argument("--growth", nargs="*", default=method_names(), help="methods to run on 10 times the farms")
     options = parser.parse_args()
     sys.stdout.reconfigure(line_buffering=True)

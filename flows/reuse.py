@@ -8,6 +8,16 @@ from warehouse.receipts import Receipt
 from warehouse.store import ProjectFolder
 
 
+def computing(folder: ProjectFolder) -> list[Receipt]:
+    """Those of the steps that wrote what the totals are made from."""
+    ingest = Receipt(folder, "ingest")
+    return [ingest, *(Receipt(folder, _name("transform", each)) for each in ingest.note("partitions") or ())]
+
+
+def _name(step: str, partition: int) -> str:
+    return f"{step}-{partition:05}"
+
+
 @dataclass(frozen=True)
 class Step:
     name: str
@@ -33,7 +43,11 @@ class Steps:
         """It reads the partition's typed rows and findings, and the factors."""
         own, files = f"{partition:05}.parquet", self.ingested()
         read = {file: digest for file, digest in files.items() if file.endswith(own) or file.startswith("factors/")}
-        return Step(f"{name}-{partition:05}", read)
+        return Step(_name(name, partition), read)
+
+    def key_of_totals(self, standing: object) -> str:
+        """`standing` is what the SQL is told of the project, beside its files."""
+        return self.key(([each.read()["written"] for each in computing(self.folder)], standing))
 
     def reuse(self, step: Step) -> bool:
         key = self.key(step.read)

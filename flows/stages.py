@@ -274,8 +274,7 @@ def aggregate(job: Job) -> Outcome:
     context = job.context or {project.id: Ledger(job.store).context(project.id) for project in projects}
     write_json(job.run.context_path, context)
     rows = [project_row(each, _factors(job, each), context[each.id]) for each in projects]
-    steps = job.steps
-    keys = {row.project_id: steps[row.project_id].key((steps[row.project_id].ingested(), vars(row))) for row in rows}
+    keys = {row.project_id: job.steps[row.project_id].key_of_totals(vars(row)) for row in rows}
     # Calendars need only the inputs, and the SQL leaves a core idle much of the time.
     with Behind() as behind:
         behind.do(partial(_write_calendars, job))

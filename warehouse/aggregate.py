@@ -36,7 +36,7 @@ _FROZEN: dict[str, pl.DataType] = {
 _COBENEFITS, _HANDED_COBENEFITS = (outputs.COBENEFITS, outputs.COLLECTIVE_COBENEFITS), "handed_cobenefits"
 _BULKY = (outputs.REDUCTION_TERMS, outputs.ELIGIBILITY)
 _ORDER = {
-    outputs.FINDINGS.name: ("severity", "file", "sheet", "line", "farm_id", "code", "field", "message"),
+    outputs.FINDINGS.name: ("severity", "file", "sheet", "line", "farm_id", "code", "field", "message", "value"),
     outputs.AUDIT_SAMPLE.name: ("rank",),
     outputs.REBATES.name: ("farm_id", "step", "rebate", "year"),
 }

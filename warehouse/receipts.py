@@ -51,6 +51,9 @@ class Receipt:
                 return True
         return False
 
+    def is_whole(self) -> bool:
+        return self.if_whole(self.note("key")) is not None
+
     def if_whole(self, key: str) -> dict[str, Any] | None:
         """Its content, if it has this key and its files are as it wrote them."""
         with suppress(Damaged, OSError):

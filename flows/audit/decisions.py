@@ -11,11 +11,12 @@ from contracts.names import fold
 from flows import stages
 from flows.audit.runs import find_run
 from flows.fingerprints import code_hash
+from flows.reuse import computing
 from flows.workspace import open_workspace
 from warehouse.access import current_run
 from warehouse.ledger import Ledger, now
 from warehouse.publish import rebuild
-from warehouse.store import Store, link_or_copy
+from warehouse.store import Damaged, Store, link_or_copy
 
 
 def freeze(root: Path, project_id: str | None, stage: str, run_name: str | None) -> pl.DataFrame:
@@ -49,6 +50,10 @@ def sample(root: Path, project_id: str, seed: str | None, size: int | None, exte
         entry = run.entry(project_id)
         if run.manifest()["code_sha256"] != code_hash():
             raise GlaneError("The last run was made by another release of glane. Run `glane run` first.")
+        for folder in (run.project(each["id"]) for each in run.manifest()["projects"]):
+            # Totals of a table that has lost a file would look right.
+            if not all(receipt.is_whole() for receipt in computing(folder)):
+                raise Damaged(folder.path)
         config = run.config_path.read_text(encoding="utf-8")
         if open_workspace(root, config).project(project_id).method.sampling != "root":
             raise GlaneError(f"The method of {project_id} draws no sample: every farm is verified, or none.")

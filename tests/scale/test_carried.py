@@ -5,6 +5,7 @@ import shutil
 import pytest
 from polars.testing import assert_frame_equal
 
+from contracts.errors import GlaneError
 from flows import pipeline
 from flows.audit import api as audit
 from tests.audit.workspaces import SIRET, write_projects
@@ -15,6 +16,7 @@ from tests.pig.farms import farm as pig_farm
 from tests.scale.compare import results
 from warehouse import carried
 from warehouse.access import current_run
+from warehouse.ledger import Ledger
 from warehouse.store import Store
 
 START = "start = 2021-01-01"
@@ -99,3 +101,14 @@ def test_an_entry_of_the_ledger_or_a_damaged_result_stops_it(run):
     wrong.write_parquet(current_run(store).result_path("farm_reductions"))
     # The first run still has the other project.
     assert run(**projects) == {"z"}
+
+
+@pytest.mark.parametrize("lost", ["outputs/reduction_terms/*", "receipts/ingest.json"])
+def test_no_sample_is_drawn_from_a_run_that_has_lost_a_file(tmp_path, lost):
+    first = pipeline.run(write_projects(tmp_path, a=dairy(*map(herd, "ABCDEF"))), partitions=3)
+    store = Store(tmp_path / "warehouse")
+    min(current_run(store).project("a").path.glob(lost)).unlink()
+    with pytest.raises(GlaneError, match="damaged"):
+        audit.sample(tmp_path, "a", seed="made up")
+    assert (current_run(store).run_id, Ledger(store).entries("draw")) == (first.run_id, [])
+    assert_frame_equal(pipeline.run(tmp_path, partitions=3).totals, first.totals)

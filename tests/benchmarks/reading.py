@@ -83,7 +83,8 @@ def floor(root: Path, scratch: Path) -> None:
 
 class Unchecked(Reading):
     def partition(self, number: int) -> Ingested:
-        return Ingested({name: self.shelf.rows(name, [number]) for name in self.shelf.tables}, self.factors, gather([]))
+        coded = {name: self.shelf.coded(name, [number]) for name in self.shelf.tables}
+        return Ingested(coded, self.factors, gather([]), coded)
 
 
 def read_strictly(intake: Intake, project: Project, count: int, scratch: Path) -> Reading:

@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import io
 import os
 import sys
 
@@ -23,6 +24,9 @@ def tune() -> None:
 def main() -> None:
     """No fault ends in a traceback, unless GLANE_DEBUG is set."""
     tune()
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A scheduler's locale may lack a letter of a farm's name. Exports are written as bytes, and stay whole.
+        sys.stdout.reconfigure(errors="backslashreplace")
     from flows.cli import audit, forecast, reports  # noqa: F401 (they add their commands)
     from flows.cli.commands import app
 

@@ -215,3 +215,13 @@ def test_a_damaged_table_is_told_when_it_is_read(root):
 def test_reading_never_imports_prefect(root, command):
     done = glane(*(each.format(root) for each in command), python=["-X", "importtime"])
     assert (done.returncode, "prefect" in done.stderr) == (0, False)
+
+
+def test_a_locale_that_lacks_a_letter_stops_no_run(root):
+    write(root, "dairy", together(herd("A"), herd("Zoë", shares={"2021": 500})))
+    plain = {**os.environ, "LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0", "PYTHONIOENCODING": ""}
+    ended = subprocess.run(
+        [sys.executable, "-c", DIRECT + MAIN, "run", root], env=plain, capture_output=True, check=False
+    )
+    assert (ended.returncode, ended.stderr) == (1, b"")
+    assert rb"Zo\xeb" in ended.stdout

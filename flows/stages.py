@@ -90,10 +90,11 @@ class Job:
     @cached_property
     def steps(self) -> dict[str, Steps]:
         """By project."""
-        return {
-            each.id: Steps(self.run.project(each.id), self.earlier(each.id), partial(self.key, each))
-            for each in self.workspace.projects
-        }
+        steps = {}
+        for each in self.workspace.projects:
+            earlier = [run.project(each.id) for run in self.earlier_runs]
+            steps[each.id] = Steps(self.run.project(each.id), earlier, partial(self.key, each))
+        return steps
 
     @cached_property
     def head_start(self) -> "HeadStart[Plan]":
@@ -107,12 +108,10 @@ class Job:
     def store(self) -> Store:
         return Store(self.root / "warehouse")
 
+    @cached_property
     def earlier_runs(self) -> list[RunFolder]:
         """Where work may be reused from, newest first. A run that is not stored reuses nothing."""
         return self.store.folders()[::-1][:_REUSED_RUNS] if self.stores and self.reuse else []
-
-    def earlier(self, project_id: str) -> list[ProjectFolder]:
-        return [run.project(project_id) for run in self.earlier_runs()]
 
     def key(self, project: Project, *contents: object) -> str:
         """Covers the code, the libraries and the project's settings, with its mappings."""
@@ -138,14 +137,14 @@ def reading_ahead(job: Job) -> AbstractContextManager[None]:
 
 def _ingest(job: Job, project_id: str, checkpoint: Checkpoint) -> Plan:
     project, folder = job.workspace.project(project_id), job.run.project(project_id)
-    snapshot, receipt = Snapshot.take(job.root, project_id), Receipt(folder, "ingest")
+    snapshot, receipt, steps = Snapshot.take(job.root, project_id), Receipt(folder, "ingest"), job.steps[project_id]
     count = job.partitions or partitions.count_for(snapshot.size, job.least_partitions)
     behind = Behind()
     intake = Intake(job.root, partial(_keep, job.store, behind) if job.stores else sha256, checkpoint)
     unclaimed = _unclaimed(job.workspace, intake) if project == job.workspace.projects[0] else []
     # Sizes tell most changes, and the files are then hashed only as they are read.
     sizes = job.key(project, snapshot.sizes, unclaimed, count)
-    alike = [each for each in job.earlier(project_id) if Receipt(each, "ingest").note("sizes") == sizes]
+    alike = [each for each in steps.earlier if Receipt(each, "ingest").note("sizes") == sizes]
     hashes = snapshot.hashes() if alike else None
     if not receipt.reuse(key_of(sizes, hashes), alike, lambda held: _kept(job.store, held["files"])):
         with behind:
@@ -154,7 +153,7 @@ def _ingest(job: Job, project_id: str, checkpoint: Checkpoint) -> Plan:
         key = key_of(sizes, hashes or snapshot.hashes({each["file"]: each["sha256"] for each in files}))
         receipt.write(key, written, sizes=sizes, files=files, partitions=numbers, usable=not intake.stopped)
     snapshot.check()
-    held, steps = receipt.read(), job.steps[project_id]
+    held = receipt.read()
     # What the partitions can reuse is taken now, which is mostly while Prefect starts.
     for partition, step in product(held["partitions"], ("validate", "transform")) if alike else ():
         checkpoint()
@@ -278,7 +277,7 @@ def aggregate(job: Job) -> Outcome:
     # Calendars need only the inputs, and the SQL leaves a core idle much of the time.
     with Behind() as behind:
         behind.do(partial(_write_calendars, job))
-        sql_stage.aggregate(job.run, rows, carried.sources(keys, job.earlier_runs()))
+        sql_stage.aggregate(job.run, rows, carried.sources(keys, job.earlier_runs))
         carried.note(job.run, keys)
         _write_controls(job)
     shown = ("collective_totals", "findings", "calendar", "missing_data")

@@ -80,14 +80,14 @@ def aggregate(run: RunFolder, projects: Sequence[ProjectRow], earlier: Mapping[s
     _check(run)
 
 
-def _compute(run: RunFolder, every: Sequence[ProjectRow], left_out: set[str]) -> set[str]:
+def _compute(run: RunFolder, listed: Sequence[ProjectRow], left_out: set[str]) -> set[str]:
     """Write the results of all but those left out. It stops short, and returns any of these that share with another.
 
     The bulky tables are written by another thread, as soon as they are final.
     """
-    projects = [each for each in every if each.project_id not in left_out]
+    projects = [each for each in listed if each.project_id not in left_out]
     with sql.memory() as db, ThreadPoolExecutor(1) as aside:
-        _load(db, run, every, projects)
+        _load(db, run, listed, projects)
         methods = sorted({project.method for project in projects})
         for method in methods:
             if scripts := "".join(sql.script(f"{folder}/{method}") or "" for folder in ("rules", "overlaps")):
@@ -100,7 +100,7 @@ def _compute(run: RunFolder, every: Sequence[ProjectRow], left_out: set[str]) ->
         _execute(db, "claims")
         if _has_rows(db, "pac_parcels"):
             _execute(db, "parcels")
-        if len(every) > 1:
+        if len(listed) > 1:
             _execute_any(db, "overlaps", methods)
         if left_out:
             if sharing := left_out & carried.entangled(pl.DataFrame(db.sql("FROM double_counting").materialize())):

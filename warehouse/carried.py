@@ -1,12 +1,12 @@
 """A project's results are carried over from an earlier run, if it has not changed and shares nothing with another."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 
 import polars as pl
 
 from contracts import dossier, outputs
 from warehouse.receipts import Receipt
-from warehouse.store import RunFolder, replacing
+from warehouse.store import RunFolder
 
 TABLES = (*outputs.FROM_SQL, *dossier.FROM_SQL)
 _STEP = "totals"
@@ -29,22 +29,21 @@ def sources(keys: Mapping[str, str], earlier: Iterable[RunFolder]) -> dict[str, 
     """For each project, the first of the runs that has its key, with results that have not changed since."""
     found: dict[str, RunFolder] = {}
     for run in earlier:
-        held = Receipt(run, _STEP).if_whole(_STEP) if len(found) < len(keys) else None
-        alike = [each for each, key in keys.items() if held and held["projects"].get(each) == key]
-        found = dict.fromkeys(alike, run) | found
+        if len(found) == len(keys):
+            break
+        if held := Receipt(run, _STEP).if_whole(_STEP):
+            found = {each: run for each, key in keys.items() if held["projects"].get(each) == key} | found
     return found
 
 
 def carry(run: RunFolder, taken: Mapping[str, RunFolder]) -> None:
     """Add the rows of these projects to the results of the others, in the order of a run that computes them all."""
-    by_run: dict[RunFolder, Sequence[str]] = {
-        source: [each for each in taken if taken[each] == source] for source in set(taken.values())
-    }
-    for table in TABLES if taken else ():
+    if not taken:
+        return
+    by_run = {source: [each for each in taken if taken[each] == source] for source in set(taken.values())}
+    for table in TABLES:
         parts = [each.result(table.name).filter(pl.col("project_id").is_in(ids)) for each, ids in by_run.items()]
-        rows = _by_project(pl.concat([run.result(table.name), *parts]).collect())
-        with replacing(run.result_path(table.name)) as partial, partial.open("wb") as file:
-            rows.write_parquet(file)
+        run.write_result(table.name, _by_project(pl.concat([run.result(table.name), *parts]).collect()))
 
 
 def _by_project(rows: pl.DataFrame) -> pl.DataFrame:

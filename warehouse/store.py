@@ -183,8 +183,11 @@ class RunFolder:
         """Write a result from the rows that these projects hold in their `stages`."""
         parts = [scan(self.project(each).files("stages", table.name)) for each in project_ids]
         rows = pl.concat([pl.Schema({"project_id": pl.String(), **table.dtypes}).to_frame().lazy(), *parts])
-        with replacing(self.result_path(table.name)) as partial, partial.open("wb") as file:
-            rows.sort("project_id", *table.key).collect().write_parquet(file)
+        self.write_result(table.name, rows.sort("project_id", *table.key).collect())
+
+    def write_result(self, table: str, rows: pl.DataFrame) -> None:
+        with replacing(self.result_path(table)) as partial, partial.open("wb") as file:
+            rows.write_parquet(file)
 
 
 @dataclass(frozen=True)

@@ -38,8 +38,7 @@ lint: $(INSTALLED)
 	$(BIN)/lint-imports
 
 bench: $(INSTALLED)
-	$(BIN)/python -m tests.benchmarks.scale $(BENCH)
-	$(BIN)/python -m tests.benchmarks.forecast
+	$(BIN)/python -m tests.benchmarks.release $(BENCH)
 
 docs: $(INSTALLED)
 	$(BIN)/python -m _glane.flows.reports.dictionary docs/dictionary

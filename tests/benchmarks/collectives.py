@@ -67,8 +67,8 @@ def pattern(method):
     return config.replace(f'id = "{method}"\n', ""), tables
 
 
-def write_collective(root, method, farms, *, files=None, project="big"):
-    """Adds a project with a file per table, or with about `files` files."""
+def write_collective(root, method, farms, *, project="big"):
+    """Adds a project with a file per table."""
     settings, tables = pattern(method)
     (folder := root / "inputs" / project).mkdir(parents=True)
     with (root / "glane.toml").open("a", encoding="utf-8") as config:
@@ -78,12 +78,19 @@ def write_collective(root, method, farms, *, files=None, project="big"):
         new=pl.format("{}{}", pl.lit(project[0].upper()), pl.col("number").cast(pl.String).str.zfill(8)),
         farm_id=pl.lit(models).gather(pl.col("number") % len(models)),
     )
-    step = max(1, round(farms * len(tables) / files)) if files else 1000
     for name, rows in tables.items():
-        for number, some in enumerate(ids.iter_slices(step)):
+        for number, some in enumerate(ids.iter_slices(1000)):
             part = some.join(rows, on="farm_id", maintain_order="left_right").drop("farm_id").rename({"new": "farm_id"})
             if "sites" in part.columns:  # Farms that share a site are ineligible.
                 part = part.with_columns(sites="farm_id")
-            with (folder / (f"{name}_{number}.csv" if files else f"{name}.csv")).open("ab") as file:
-                part.write_csv(file, include_header=bool(files) or not number)
+            with (folder / f"{name}.csv").open("ab") as file:
+                part.write_csv(file, include_header=not number)
     return root
+
+
+def correct_a_dose(root, project="big"):
+    """One farm has spread a little less nitrogen than its file said. Each call takes off some more."""
+    path = root / "inputs" / project / "mineral_applications.csv"
+    rows = pl.read_csv(path, infer_schema=False)
+    rows[-1, "dose_kg_ha"] = str(int(rows["dose_kg_ha"][-1]) - 5)
+    rows.write_csv(path)

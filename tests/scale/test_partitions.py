@@ -2,6 +2,7 @@ import os
 import subprocess
 import sys
 
+import polars as pl
 import pytest
 
 import glane
@@ -13,11 +14,12 @@ from tests.harness import write
 from tests.scale.compare import assert_same, results
 
 
-def test_every_method_gives_the_same_figures_in_partitions_on_one_thread(demo, tmp_path):
+def test_every_method_gives_the_same_figures_in_partitions_on_another_number_of_threads(demo, tmp_path):
     write_demo(tmp_path)
     script = "import sys, pathlib; from _glane.flows.run import pipeline; "
     script += "pipeline.run(pathlib.Path(sys.argv[1]), partitions=3)"
-    subprocess.run([sys.executable, "-c", script, tmp_path], env=os.environ | {"POLARS_MAX_THREADS": "1"}, check=True)
+    threads = {"POLARS_MAX_THREADS": "3" if pl.thread_pool_size() == 1 else "1"}
+    subprocess.run([sys.executable, "-c", script, tmp_path], env=os.environ | threads, check=True)
     assert len(list(tmp_path.glob("warehouse/runs/*/projects/dairy/outputs/findings/*"))) == 3
     assert_same(results(tmp_path), results(demo))
     for name, farm in glane.query(demo, "SELECT project_id, min(farm_id) FROM farm_reductions GROUP BY ALL").rows():

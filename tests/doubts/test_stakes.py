@@ -34,6 +34,7 @@ FARMS = {
     "not_hidden": (10, ["less_soil", "more_fuel"], [10], 10),
     "ineligible": (10, ["no_soil"], [60], 60),
     "incomputable": (10, ["null_fuel"], [60], 60),
+    "unknown_rate": (10, ["null_rate"], [60], 60),
 }
 SETTINGS = Settings(date(2021, 1, 1))
 
@@ -55,7 +56,9 @@ def put_back(farms, undoing):
     rows = as_cases({"farms": farms}, undoing.cases)["farms"]
     rows = rows.with_columns(moved("soil", "less_soil", -20), moved("fuel", "more_fuel", 30))
     rows = rows.with_columns(moved("soil", "no_soil", -99.5), moved("fuel", "null_fuel", None))
-    return variants_of(TERMS, computed({"farms": rows}))
+    variants = variants_of(TERMS, computed({"farms": rows}))
+    rate = pl.when(~undoing.puts_back("null_rate")).then(0.5)
+    return replace(variants, rebates=[REBATE.on(rows, rate, step=1, terms=["soil"])])
 
 
 @pytest.fixture(scope="module")

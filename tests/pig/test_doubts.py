@@ -252,8 +252,26 @@ def test_a_change_that_is_no_lever_earns_nothing(done, name):
 
 
 def test_the_gte_sizes_what_geep_loses_up_to_the_post(done):
-    """Housing gains 25 t in GEEP, and the engine's removal more. What the store emits in return is given back."""
-    assert 50 <= done.farm("removal by GEEP")["certifiable_tco2e"] < 75
+    """Housing gains 25 t in GEEP, and the engine's removal more. The store's loss is given back in proportion."""
+    traced = dict(done.table("unlisted_gains", farm_id="removal")["post", "unlisted_tco2e"].rows())
+    given_back = -25 * traced["storage_treatment"] / traced["housing"]
+    assert 0 < given_back < 10
+    assert done.farm("removal by GEEP")["certifiable_tco2e"] == approx(50 + given_back)
+
+
+def test_a_blend_that_lacks_a_factor_does_not_lose_the_rebate():
+    """The removal is described on the new floor alone, and the reference's floor is put back."""
+    own = {"manure_removal": "Vidange fictive", "removal_days": 3, "source": "made up"}
+    whole = dict.fromkeys(("removal_nh3_factor", "removal_ch4_factor", "liquid_tan_frac", "liquid_organic_frac"), 1)
+    whole |= {"liquid_om_frac": 1, "fattening_effluent": "fresh_slurry"}
+    removals = [own | whole | {"floor": "Caillebotis partiel"}, own | {"floor": "Caillebotis intégral"}]
+    end = half_digested()
+    change(end, "buildings", "Engraissement", floor="Caillebotis partiel", manure_removal="Vidange fictive")
+    by_geep = by_gte(end, geep=True, levers=REMOVAL) | {"diagnostics": [START, END | {"housing_kgco2e": 45_000}]}
+    done = compute({"engine": removing(end=end), "geep": by_geep}, factors={"pig_removals": removals})
+    assert (done.farm("engine")["status"], done.errors(farm_id="engine")) == ("rejected", {"missing_factor"})
+    # The 25 t of housing go whole, and the 50 of feed stay.
+    assert done.farm("geep")["certifiable_tco2e"] == approx(50)
 
 
 def test_frequent_removal_earns_for_the_share_that_is_digested(done):

@@ -191,6 +191,7 @@ def _put_back(subject: Subject, cases: pl.DataFrame, steps: pl.DataFrame, *, res
         failing += [] if variants.ineligible is None else [variants.ineligible]
         if variants.rebates is not None:
             rates, rated = conform(_RATES, variants.rebates), named
+            void.append(rates.filter(~pl.col("rate").is_finite().fill_null(False)))
     if restored:
         # The rates of another computation may differ from those that the farm has.
         others = cases.join(rated, left_on="case", right_on="farm_id", how="anti")

@@ -3,7 +3,7 @@
 import polars as pl
 from polars import Expr, col
 
-from _glane.contracts.findings import warning
+from _glane.contracts.findings import error, warning
 from _glane.contracts.pig.project import POSTS
 from _glane.contracts.trail import Quantity, Rebate, rows
 from _glane.transforms.calculation import Calculation
@@ -12,6 +12,7 @@ from _glane.transforms.formulas import FormulaTable, same
 from _glane.transforms.pig.blends import UNLISTED, Blends
 from _glane.transforms.pig.diagnostics import GEEP
 from _glane.transforms.pig.pairs import OPTIONS, STORAGE, UNLISTED_HOUSING, at_start
+from _glane.transforms.sums import sum_or_null
 from _glane.transforms.units import KG_PER_T
 
 UNLISTED_GAINS = FormulaTable(
@@ -37,12 +38,35 @@ UNLISTED_GAINS.given(
 
 
 @UNLISTED_GAINS.formula("tCO2e", "VIII.1")
+def traced_tco2e(unlisted_kgco2e_per_kg: Expr, mean_live_weight_kg: Expr, full_years: Expr) -> Expr:
+    """The same over the period."""
+    return unlisted_kgco2e_per_kg * mean_live_weight_kg * full_years / KG_PER_T
+
+
+@UNLISTED_GAINS.formula("tCO2e")
+def traced_gain_tco2e(traced_tco2e: Expr) -> Expr:
+    """That amount, where it is a gain."""
+    return traced_tco2e.clip(0)
+
+
+@UNLISTED_GAINS.formula("tCO2e")
+def shown_gain_tco2e(traced_gain_tco2e: Expr, reduction_tco2e: Expr) -> Expr:
+    """As much of it as the post gains. All that the post gains, if the engine cannot tell."""
+    return pl.min_horizontal(traced_gain_tco2e, reduction_tco2e.clip(0))
+
+
+for _name in ("traced_gain_tco2e", "shown_gain_tco2e"):
+    UNLISTED_GAINS.total(f"all_{_name}", "tCO2e", "The same over all posts.", rows("unlisted_gains", _name, on={}))
+
+
+@UNLISTED_GAINS.formula("tCO2e", "VIII.1")
 def unlisted_tco2e(
-    unlisted_kgco2e_per_kg: Expr, mean_live_weight_kg: Expr, full_years: Expr, route: Expr, reduction_tco2e: Expr
+    route: Expr, traced_tco2e: Expr, shown_gain_tco2e: Expr, all_traced_gain_tco2e: Expr, all_shown_gain_tco2e: Expr
 ) -> Expr:
-    """The same over the period. Of a post that GEEP gives, it is no more than the gain."""
-    tonnes = unlisted_kgco2e_per_kg * mean_live_weight_kg * full_years / KG_PER_T
-    return pl.when(route == GEEP).then(tonnes.clip(upper_bound=reduction_tco2e.clip(0))).otherwise(tonnes)
+    """What counts of it. GEEP may show only a share of the gains, and the losses then count for the same share."""
+    share = pl.when(all_traced_gain_tco2e > 0).then(all_shown_gain_tco2e / all_traced_gain_tco2e).otherwise(0.0)
+    by_geep = pl.when(traced_tco2e < 0).then(traced_tco2e * share).otherwise(shown_gain_tco2e)
+    return pl.when(route == GEEP).then(by_geep).otherwise(traced_tco2e)
 
 
 UNLISTED_REBATE = Rebate(
@@ -67,6 +91,14 @@ NOT_A_LEVER = warning(
     "évitent en tout {taken_tco2e:.1f} t éq. CO2, qu’un rabais retire (VIII.1). Si rien n’a changé, corrigez l’une des "
     "deux années.",
 )
+NOT_TRACED = error(
+    "missing_factor",
+    "A change that is no lever of table 4 earns nothing (VIII.1), and glane cannot compute {post} without it: the "
+    "options of the two years together need a factor that is blank. Complete the rows that factors/ adds.",
+    "Un changement hors des leviers du tableau 4 ne donne aucun crédit (VIII.1), et glane ne peut pas calculer le "
+    "poste « {post_fr} » sans lui : les options des deux années, combinées, exigent un facteur vide. Complétez les "
+    "lignes ajoutées dans factors/.",
+)
 NOT_RENEWED = warning(
     "lever_not_renewed",
     "{lever} is not renewed, so the posts that it lowers earn nothing. Adjust the reference by a GEEP simulation, and "
@@ -79,14 +111,16 @@ NOT_RENEWED = warning(
 def per_kg(blends: Blends, cases: pl.DataFrame) -> pl.DataFrame:
     """A row per post of each of `cases` whose farm has unlisted changes, with `unlisted_kgco2e_per_kg`.
 
-    A case has `farm_id`, `case`, and the `parts` that it already takes from the reference.
+    A case has `farm_id`, `case`, and the `parts` that it already takes from the reference. The figure is null
+    where a blend lacks a factor.
     """
     unlisted = blends.parts.filter(col("change").is_in(UNLISTED)).group_by("farm_id").agg(unlisted="part")
     cases = cases.join(unlisted, on="farm_id")
     both = pl.concat(
         [cases.with_columns(sign=-1), cases.with_columns(col("parts").list.concat("unlisted"), sign=1)]
     ).drop("unlisted")
-    added = blends.posts(both).group_by("case").agg((col(*POSTS) * col("sign")).sum())
+    signed = (sum_or_null(col(post).fill_nan(None) * col("sign")).alias(post) for post in POSTS)
+    added = blends.posts(both).group_by("case").agg(signed)
     return added.unpivot(index="case", variable_name="post", value_name="unlisted_kgco2e_per_kg")
 
 
@@ -107,7 +141,7 @@ def unlisted_rebates(posts: pl.DataFrame) -> pl.DataFrame:
         posts.sort("post")
         .group_by("farm_id")
         .agg(
-            taken_tco2e=col("unlisted_tco2e").sum(),
+            taken_tco2e=sum_or_null(col("unlisted_tco2e")),
             lowered=col("post").filter(lowered),
             own=gain.filter(lowered).sum(),
             net=gain.sum(),
@@ -122,7 +156,11 @@ def unlisted_rebates(posts: pl.DataFrame) -> pl.DataFrame:
 def on_unlisted(tables: Calculation, blends: Blends | None) -> list[pl.DataFrame]:
     if not blends:
         return []
-    taken = tables[UNLISTED_GAINS.name].group_by("farm_id").agg(taken_tco2e=col("unlisted_tco2e").sum())
+    posts = tables[UNLISTED_GAINS.name]
+    untraced = posts.filter(col("unlisted_tco2e").is_null()).group_by("farm_id").agg(col("post").min())
+    labels = {post: label for post, (label, _) in POSTS.items()}
+    untraced = untraced.join(blends.years, on="farm_id").with_columns(post_fr=col("post").replace(labels))
+    taken = posts.group_by("farm_id").agg(taken_tco2e=sum_or_null(col("unlisted_tco2e")))
     taken = taken.filter(col("taken_tco2e") > TOLERANCE)
 
     def told(changed: pl.DataFrame, name: str, *, sooner: bool = False) -> pl.DataFrame:
@@ -140,6 +178,7 @@ def on_unlisted(tables: Calculation, blends: Blends | None) -> list[pl.DataFrame
     rooms = {part: blends.rooms.filter(col(part) == UNLISTED_HOUSING) for part in OPTIONS}
     frequent = col("removal_days").is_not_null()
     return [
+        NOT_TRACED.at(untraced),
         *(told(rooms["floor_part"], name) for name in ("floor", "yard", "air_treatment")),
         told(rooms["removal_part"].filter(frequent), "manure_removal", sooner=True),
         told(rooms["removal_part"].filter(~frequent, col("floor") == at_start("floor")), "manure_removal"),

@@ -28,7 +28,7 @@ def inquire(
     """`rebates` are the rates that no change moves."""
     levers = additionality.earning(levers, farms)
     posts = _posts(tables, farms, blends)
-    cases = Cases(posts, blends, rebates)
+    cases = Cases(posts, blends, rebates, tables.factors)
     falls = _falls(tables, farms, cases)
     changes = [
         cause.at(rows, col("before"), col("after"), changed=col("changed"), ordinary=col("ordinary"))

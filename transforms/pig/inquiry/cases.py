@@ -5,12 +5,15 @@ from dataclasses import dataclass
 import polars as pl
 from polars import col
 
+from _glane.contracts.factors import Factors
 from _glane.contracts.inquiry import Undoing, Variants
 from _glane.contracts.pig.project import POSTS
+from _glane.transforms.calculation import Calculation
 from _glane.transforms.cases import as_cases
 from _glane.transforms.pig import exclusions, reductions
 from _glane.transforms.pig.blends import Blends
 from _glane.transforms.pig.inquiry import causes
+from _glane.transforms.sums import sum_or_null
 from _glane.transforms.units import PER_CENT
 
 START, LAST = col("start_kgco2e_per_kg"), col("last_kgco2e_per_kg")
@@ -26,6 +29,7 @@ class Cases:
     blends: Blends | None
     # The rates that no change moves.
     rebates: list[pl.DataFrame]
+    factors: Factors
 
     def put_back(self, undoing: Undoing) -> Variants:
         rows, taken = self._rows(undoing)
@@ -33,19 +37,23 @@ class Cases:
         if not self.blends or (unlisted := exclusions.per_kg(self.blends, taken)).is_empty():
             return Variants(terms)
         rows = rows.join(unlisted.rename({"case": "farm_id"}), on=_POST)
-        operands = ("unlisted_kgco2e_per_kg", "mean_live_weight_kg", "full_years", "route", "reduction_tco2e")
-        rows = rows.with_columns(unlisted_tco2e=exclusions.unlisted_tco2e(*map(col, operands)))
+        rows = Calculation({}, self.factors).fill(exclusions.UNLISTED_GAINS, rows)
+        # A case whose rebate is unknown is not computed.
+        terms = terms.join(rows.filter(col("unlisted_tco2e").is_null()), on="farm_id", how="anti")
         fixed = (as_cases({"rates": each}, undoing.cases)["rates"] for each in self.rebates)
         return Variants(terms, rebates=[exclusions.unlisted_rebates(rows), *fixed])
 
     def falls(self, changes: pl.DataFrame) -> pl.DataFrame:
-        """Rows of `farm_id` and `change`, with the `fall` of the indicator that each gives, in kg CO2e per kg."""
+        """Rows of `farm_id` and `change`, with the `fall` of the indicator that each gives, in kg CO2e per kg.
+
+        A change that cannot be put back may have given the farm's whole fall.
+        """
         cases = changes.with_columns(case=pl.int_range(pl.len()).cast(pl.String))
         rows, _ = self._rows(Undoing(cases.select("farm_id", "case"), cases.select("change", farm_id="case")))
-        fall = (col("reference_kgco2e_per_kg") - LAST).sum()
+        fall = sum_or_null(col("reference_kgco2e_per_kg") - LAST).fill_nan(None)
         left, whole = rows.group_by(case="farm_id").agg(left=fall), self.posts.group_by("farm_id").agg(whole=fall)
         cases = cases.join(left, on="case").join(whole, on="farm_id")
-        return cases.select(*changes.columns, fall=col("whole") - col("left"))
+        return cases.select(*changes.columns, fall=col("whole") - col("left").fill_null(0))
 
     def _rows(self, undoing: Undoing) -> tuple[pl.DataFrame, pl.DataFrame]:
         """The posts of the cases, and the parts that the last year of each takes from the reference."""

@@ -1,10 +1,7 @@
 """Makes a bundle's reports again, from its recomputed run, and compares them."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
-from functools import cached_property
-
-import polars as pl
+from dataclasses import replace
 
 from _glane.contracts import french
 from _glane.flows.audit.bundle import calculations, layout_name, writers
@@ -22,22 +19,6 @@ from _glane.flows.workspace.report_folders import file_names
 _OWN = "monitoring"
 # The library whose release may change the bytes of each kind of report.
 _WRITER = {"pdf": "typst", "xlsx": "xlsxwriter"}
-
-
-@dataclass(frozen=True, eq=False)
-class Recomputed(Stored):
-    """With what the bundle states of the forecast."""
-
-    stated_forecast: pl.DataFrame = field(default_factory=pl.DataFrame)
-    stated_forecast_effects: pl.DataFrame = field(default_factory=pl.DataFrame)
-
-    @cached_property
-    def forecast_effects(self) -> pl.DataFrame:
-        return self.stated_forecast_effects
-
-    @cached_property
-    def forecast(self) -> pl.DataFrame:
-        return self.stated_forecast
 
 
 def report_names(project_id: str, farm_ids: Sequence[str]) -> list[str]:

@@ -27,10 +27,10 @@ from _glane.flows.audit.bundle import (
 )
 from _glane.flows.audit.cover import READ_ME, WORKBOOK, cover
 from _glane.flows.audit.figures import SHOWN, close, first, mismatches
-from _glane.flows.audit.reports import Recomputed, report_names, unlike_reports
+from _glane.flows.audit.reports import report_names, unlike_reports
 from _glane.flows.audit.same_report import Comparison
 from _glane.flows.audit.unzip import Bundle, unzipped
-from _glane.flows.reports.stored import FORECAST_COLUMNS
+from _glane.flows.reports.stored import FORECAST_COLUMNS, Stored
 from _glane.flows.run import pipeline, stages
 from _glane.flows.run.controls import Controls
 from _glane.flows.run.evidence import document_name, farm_folders
@@ -59,6 +59,10 @@ _QUALIFIERS = {"provisional", "provisional_tco2e", "unverified", "unverified_tco
 # Earlier releases did not give these.
 _BY_NATURE = [each.name for each in outputs.BY_NATURE]
 _INPUT = re.compile(r"(?i)(inputs|factors)/.+(?<!\.pdf)(?<!\.htm)(?<!\.html)")
+_QUOTED = {
+    FORECAST: (FORECAST_COLUMNS, "The forecast that the reports compare the results with."),
+    FORECAST_EFFECTS: (outputs.STAND_IN_EFFECTS.dtypes, "Which stand-ins weigh most on the forecast."),
+}
 _WORDS = (outputs.FINDINGS, audit_tables.CONTROL_POINTS)
 _SENTENCES = {
     *("evidence", "evidence_fr", "crop_label", "outline_wkt", "source", "needs", "needs_fr", "subject_fr"),
@@ -292,14 +296,10 @@ class _Check:
         write_json(
             run.manifest_path, self.made | {"glane_version": bundle.manifest.glane_version, "projects": [record]}
         )
-        forecast = FORECAST_COLUMNS.to_frame()
-        if FORECAST in bundle.hashes:
-            forecast = bundle.table(FORECAST, FORECAST_COLUMNS)
-            verdict.not_checked.append("The forecast that the reports compare the results with.")
-        on_forecast = outputs.STAND_IN_EFFECTS.dtypes.to_frame()
-        if FORECAST_EFFECTS in bundle.hashes:
-            on_forecast = bundle.table(FORECAST_EFFECTS, on_forecast.schema)
-            verdict.not_checked.append("Which stand-ins weigh most on the forecast.")
+        for name, (schema, what) in _QUOTED.items():
+            if name in bundle.hashes:
+                bundle.table(name, schema).write_parquet(bundle.root / name, mkdir=True)
+                verdict.not_checked.append(what)
         if EFFECTS in bundle.hashes:
             effects = bundle.table(EFFECTS, outputs.STAND_IN_EFFECTS.dtypes)
             run.project(verdict.project_id).write("outputs", outputs.STAND_IN_EFFECTS.name, effects)
@@ -307,9 +307,7 @@ class _Check:
                 "The range that stand-ins give the total. `glane sensitivity` redoes it, unzipped."
             )
         try:
-            unlike, doubtful = unlike_reports(
-                bundle, Recomputed(self.job.store, run, verdict.project_id, None, forecast, on_forecast)
-            )
+            unlike, doubtful = unlike_reports(bundle, Stored(self.job.store, run, verdict.project_id))
         except (ValueError, TypeError, OverflowError, pl.exceptions.PolarsError) as cause:
             raise GlaneError(f"Its reports cannot be made from what it states ({cause}).") from None
         told = [f"{name} is not the report that these results give." for name in unlike if name in bundle.hashes]
@@ -342,7 +340,7 @@ class _Check:
         due += calculations if self.same_code else ()  # The first releases wrote none.
         absent = [name for name in due if name not in bundle.hashes and name not in bundle.manifest.files]
         known = {*due, *calculations, *self._evidence, "glane.toml", CONTEXT, READ_ME, WORKBOOK}
-        known |= {FORECAST, FORECAST_EFFECTS, EFFECTS}
+        known |= {*_QUOTED, EFFECTS}
         known |= {f"results/{each.name}.parquet" for each in (*RESULTS, _FACTORS)}
         known |= {each["file"] for each in self.made["projects"][0]["files"]}
         extra = [name for name, digest in bundle.hashes.items() if digest and name not in known]

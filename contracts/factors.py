@@ -25,7 +25,7 @@ _ORIGIN = (
 )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class FactorTable:
     """A table of cited values. Its name is that of its CSV file, shipped or in a workspace's `factors/`."""
 

@@ -1,5 +1,7 @@
 """Factors as one long table: a value per row, with its unit, range, standing and source."""
 
+from functools import cache
+
 import polars as pl
 
 from _glane.contracts.factors import Factors, FactorTable
@@ -7,16 +9,25 @@ from _glane.contracts.findings import shown
 from _glane.contracts.outputs import FACTORS_USED
 from _glane.contracts.own_values import source_column
 from _glane.contracts.tables import Field
+from _glane.factors.installed import shipped
 
 
 def listing(factors: Factors) -> pl.DataFrame:
     """Every value of every table. Blank cells are left out, except constants that wait for a user's value."""
-    return pl.concat(
-        _values(table, field, factors.frames[name])
-        for name, table in factors.declared.items()
-        for field in table.values
-        if field.name != "unit"
-    )
+    parts = []
+    for name, table in factors.declared.items():
+        frame = factors.frames[name]
+        parts += _as_shipped(table) if frame.equals(shipped(table)) else _of(table, frame)
+    return pl.concat(parts)
+
+
+def _of(table: FactorTable, frame: pl.DataFrame) -> list[pl.DataFrame]:
+    return [_values(table, field, frame) for field in table.values if field.name != "unit"]
+
+
+@cache
+def _as_shipped(table: FactorTable) -> list[pl.DataFrame]:
+    return _of(table, shipped(table))
 
 
 def row_key(table: FactorTable) -> pl.Expr:

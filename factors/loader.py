@@ -1,8 +1,6 @@
 """Loads shipped tables and overrides their rows by key."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from functools import cache
-from importlib.resources import files
 
 import polars as pl
 
@@ -15,6 +13,7 @@ from _glane.contracts.own_values import OWN_VALUES, PLACE_COLUMNS
 from _glane.contracts.tables import Frames
 from _glane.contracts.validation import validate
 from _glane.factors import correspondences, own_values, titles
+from _glane.factors.installed import shipped
 
 _INHERITED = ("aliases", "stands_for", "unit", "density_kg_l")
 RETIRED = warning(
@@ -53,31 +52,6 @@ OTHER_SIGN = error(
     "{name} is shipped as {value_shipped}: this value has the other sign. Check it.",
     "{name} vaut {value_shipped} par défaut : cette valeur est de signe opposé. Vérifiez-la.",
 )
-
-
-@cache
-def _shipped_text(name: str) -> pl.DataFrame:
-    for folder in files("_glane.factors").joinpath("data").iterdir():
-        if (path := folder / f"{name}.csv").is_file():
-            return pl.read_csv(path.read_bytes(), infer_schema=False)
-    raise FileNotFoundError(f"No factor table named {name} is installed")
-
-
-def shipped(declared: FactorTable) -> pl.DataFrame:
-    """A table as glane ships it, with every column of its contract."""
-    text = _shipped_text(declared.name)
-    if unknown := set(text.columns) - set(declared.table.dtypes):
-        raise ValueError(f"{declared.name} has undeclared columns: {sorted(unknown)}")
-
-    def typed(name: str, dtype: pl.DataType) -> pl.Expr:
-        if name not in text.columns:
-            return pl.lit(None, dtype).alias(name)
-        if dtype == pl.Boolean:
-            return pl.col(name).replace_strict({"yes": True, "no": False}, return_dtype=dtype)
-        return pl.col(name).cast(dtype)
-
-    dtypes = declared.table.dtypes
-    return text.with_columns(typed(*column) for column in dtypes.items()).select(dtypes.names())
 
 
 def load(

@@ -13,7 +13,7 @@ from _glane.contracts.french import TONNES
 from _glane.contracts.labels import label
 from _glane.contracts.method import Method
 from _glane.contracts.tables import Field
-from _glane.factors import french, loader, titles
+from _glane.factors import french, shipped, titles
 
 _KEY_PARTS = " / "
 # A key that stands alone, and so not the name of a file. One without an underscore is told by the word before it.
@@ -57,7 +57,7 @@ class Vocabulary:
         declared = self._tables[table]
         names = _choices(declared.key)
         if len(declared.key) == 1 and re.fullmatch("[a-z0-9_]+", key):
-            aliases = loader.shipped(declared).select(declared.key[0].name, "aliases").drop_nulls().rows()
+            aliases = shipped(declared).select(declared.key[0].name, "aliases").drop_nulls().rows()
             names = {name: others.split(ALIAS_SEPARATOR)[0] for name, others in aliases} | names
         return ", ".join(names.get(part) or self.option(part) for part in key.split(_KEY_PARTS))
 

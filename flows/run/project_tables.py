@@ -9,7 +9,7 @@ from _glane.contracts.conform import padded
 from _glane.contracts.factors import Factors, FactorTable, constants_name
 from _glane.contracts.method import Method
 from _glane.contracts.tables import Table
-from _glane.factors.loader import shipped
+from _glane.factors import shipped
 from _glane.flows.ingest.overrides import factor_tables
 from _glane.warehouse.store import ProjectFolder
 

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from _glane.factors.loader import shipped
+from _glane.factors import shipped
 from _glane.transforms import get_method
 from tests.pig_air.farms import route, unit
 

@@ -3,7 +3,7 @@
 from functools import cache
 
 from _glane.contracts.doubts import BOUNDS
-from _glane.factors.loader import shipped
+from _glane.factors import shipped
 
 
 @cache

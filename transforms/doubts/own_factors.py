@@ -10,8 +10,8 @@ from _glane.contracts.findings import PLACE_SCHEMA, shown
 from _glane.contracts.inquiry import Cause, Doubt
 from _glane.contracts.own_values import PLACE_COLUMNS
 from _glane.contracts.tables import Field
+from _glane.factors import shipped
 from _glane.factors.listing import row_key
-from _glane.factors.loader import shipped
 from _glane.transforms.doubts.assess import Common
 from _glane.transforms.doubts.bounds import bound
 from _glane.transforms.doubts.variants import Given

@@ -3,7 +3,7 @@
 import polars as pl
 
 from _glane.contracts.pig.factors import LEVERS
-from _glane.factors.loader import shipped
+from _glane.factors import shipped
 
 TABLE_4 = shipped(LEVERS).select(
     "lever", "family", "digestion", "option", "potential_pct", posts=pl.col("lowers").str.split(" ")

@@ -9,7 +9,7 @@ from _glane.contracts.findings import PLACE
 from _glane.contracts.inquiry import WHOLE_FARM, Doubt
 from _glane.contracts.pig.gte import ANIMALS, FEEDS
 from _glane.contracts.pig_manure import french
-from _glane.factors.loader import shipped
+from _glane.factors import shipped
 from _glane.transforms.calculation import Calculation
 from _glane.transforms.pig.blends import DIGESTIBILITY, ELECTRICITY, FOOTPRINT, FUELS, PERFORMANCE, PROTEIN, Blends
 from _glane.transforms.pig.inquiry import causes

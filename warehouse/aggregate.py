@@ -41,6 +41,8 @@ _DECISIONS = [
     replace(each, fields=(*each.fields, *outputs.PLACE_FIELDS))
     for each in (audit.AUDIT_RESULTS, audit.NON_CONFORMITIES, doubts.JUSTIFICATIONS)
 ]
+# Below this, a second thread has nothing to take from a statement.
+_FARMS_FOR_THREADS = 2000
 _BULKY = (outputs.REDUCTION_TERMS, outputs.ELIGIBILITY)
 _ORDER = {
     outputs.FINDINGS.name: ("severity", "file", "sheet", "line", "farm_id", "code", "field", "message", "value"),
@@ -112,13 +114,14 @@ def _compute(run: RunFolder, listed: Sequence[ProjectRow], left_out: set[str]) -
     The bulky tables are written by another thread, as soon as they are final.
     """
     projects = [each for each in listed if each.project_id not in left_out]
-    with sql.memory() as db, ThreadPoolExecutor(1) as aside:
+    few = sum(_count_farms(run, each) for each in listed) < _FARMS_FOR_THREADS
+    with sql.memory() as db, sql.one_thread(db, few), ThreadPoolExecutor(1) as aside:
         _load(db, run, listed, projects)
         methods = sorted({project.method for project in projects})
         for method in methods:
             if scripts := "".join(sql.script(f"{folder}/{method}") or "" for folder in ("rules", "overlaps")):
                 folders = [run.project(each.project_id) for each in projects if each.method == method]
-                create_method_views(db, folders, named_in=scripts)
+                create_method_views(db, folders, scripts)
         _execute_any(db, "rules", methods)
         _execute(db, "waiting")
         _execute(db, "prepare")
@@ -134,7 +137,8 @@ def _compute(run: RunFolder, listed: Sequence[ProjectRow], left_out: set[str]) -
                 return sharing
             for name in ("projects", "listed_farms", outputs.PLACED_PARCELS.name, audit_tables.DOUBLE_COUNTING.name):
                 db.execute(f"DELETE FROM {name} WHERE list_contains(?, project_id)", [sorted(left_out)])
-        _rebate(db, _WITHHOLDING_STEP, "withhold")
+        if _has_rows(db, "double_counting"):
+            _rebate(db, _WITHHOLDING_STEP, "withhold")
         _rebate(db, _AUDIT_STEP, "audit")
         _execute(db, "farms")
         # No later script changes these.
@@ -148,6 +152,11 @@ def _compute(run: RunFolder, listed: Sequence[ProjectRow], left_out: set[str]) -
         benefits.result()
         judged.result()
     return set()
+
+
+def _count_farms(run: RunFolder, project: ProjectRow) -> int:
+    count: int = run.project(project.project_id).scan("inputs", farms_table().name).select(pl.len()).collect().item()
+    return count
 
 
 def _save_beside(db: sql.Connection, run: RunFolder, tables: Sequence[Table], *scripts: str) -> None:
@@ -164,7 +173,7 @@ def settle(handed_over: Frames) -> dict[str, pl.DataFrame]:
     Returns `rebates`, `eligibility`, and `farm_reductions` for the farms that were computed, with `net_tco2e`, which
     is what the rebates leave whatever the status.
     """
-    with sql.memory() as db:
+    with sql.memory() as db, sql.one_thread(db):
         for table in (outputs.COMPUTED_FARMS, outputs.REDUCTION_TERMS, outputs.REBATE_RATES, outputs.ELIGIBILITY):
             sql.load(db, table.name, handed_over[table.name].with_columns(project_id=pl.lit("")))
         sql.load(db, "findings", outputs.FINDINGS.dtypes.to_frame().with_columns(project_id=pl.lit("")))

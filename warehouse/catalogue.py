@@ -1,12 +1,14 @@
 """The tables, views and comments that an analyst sees, made from a stored run."""
 
 import json
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 from queue import SimpleQueue
 from typing import Any, Literal
+
+import polars as pl
 
 from _glane.contracts import audit_tables, forecast, outputs
 from _glane.contracts.farms import FARM_ID
@@ -37,13 +39,12 @@ def create_all(
     """
     projects = run.manifest()["projects"]
     folders = [run.project(each["id"]) for each in projects]
-    waiting: list[_Step] = [partial(_results, run=run, relation=results_as)]
+    waiting = _results(run, results_as)
     for method in sorted({each["method"] for each in projects}):
         own = [run.project(each["id"]) for each in projects if each["method"] == method]
-        waiting.append(partial(create_method_views, folders=own, relation=details_as))
-    db.execute("CREATE SCHEMA factors")
+        waiting += _method_tables(db, own, details_as)
     waiting += [
-        *_factors(folders, results_as),
+        *_factors(db, folders, results_as),
         partial(_stand_in_effects, folders=folders, relation=results_as),
         partial(create_forecasts, store=store, relation=results_as),
         partial(_history, store=store, current=run, relation=details_as),
@@ -59,18 +60,20 @@ def create_all(
             step(connection)
             connection.commit()
 
-    with ThreadPoolExecutor(1) as aside:
+    with sql.one_thread(db, details_as == "VIEW"), ThreadPoolExecutor(1) as aside:
         shared = aside.submit(work, beside) if beside is not None else None
         work(db)
         if shared:
             shared.result()
 
 
-def _results(db: sql.Connection, run: RunFolder, relation: Relation) -> None:
-    for table in (*outputs.RESULTS, *audit_tables.RESULTS):
+def _results(run: RunFolder, relation: Relation) -> list[_Step]:
+    return [
+        partial(_declared, relation=relation, name=table.name, table=table, files=[path])
+        for table in (*outputs.RESULTS, *audit_tables.RESULTS)
         # A run of an earlier release lacks the tables that came later.
-        if (path := run.result_path(table.name)).exists():
-            _declared(db, relation, table.name, table, f"FROM {sql.parquet([path])}")
+        if (path := run.result_path(table.name)).exists()
+    ]
 
 
 def create_forecasts(db: sql.Connection, store: Store, relation: Relation) -> None:
@@ -79,55 +82,61 @@ def create_forecasts(db: sql.Connection, store: Store, relation: Relation) -> No
         db.execute("CREATE SCHEMA forecast")
         for table in forecast.TABLES:
             if files := [path for each in folders if (path := each.table_path(table.name)).exists()]:
-                _declared(db, relation, f"forecast.{table.name}", table, f"FROM {sql.parquet(files)}")
+                _declared(db, relation, f"forecast.{table.name}", table, files)
 
 
 def _stand_in_effects(db: sql.Connection, folders: Sequence[ProjectFolder], relation: Relation) -> None:
     table = outputs.STAND_IN_EFFECTS
     if files := _files(folders, "outputs", table.name):
-        _declared(db, relation, table.name, table, f"FROM {sql.parquet(files)}")
+        _declared(db, relation, table.name, table, files)
     else:
         _from_rows(db, table, [])
 
 
-def create_method_views(
-    db: sql.Connection, folders: Sequence[ProjectFolder], *, named_in: str | None = None, relation: Relation = "VIEW"
-) -> None:
-    """A schema named after the projects' method, with its inputs and intermediates. Rejected farms are left out.
+def create_method_views(db: sql.Connection, folders: Sequence[ProjectFolder], named_in: str) -> None:
+    """A schema named after the projects' method, with the inputs and intermediates that some SQL names."""
+    for step in _method_tables(db, folders, "VIEW", named_in):
+        step(db)
 
-    With `named_in`, it has only the tables that this SQL names, and no comments.
-    """
+
+def _method_tables(
+    db: sql.Connection, folders: Sequence[ProjectFolder], relation: Relation, named_in: str | None = None
+) -> list[_Step]:
+    """Rejected farms are left out. Tables that only a script reads get no comments."""
     trail = read_json(folders[0].trail_path)
     schema = sql.name(trail["method"])
     db.execute(f"CREATE SCHEMA {schema}")
     computed = sql.parquet(_files(folders, "outputs", outputs.COMPUTED_FARMS.name))
-    for layer in ("inputs", "intermediates"):
-        for name, table in trail[layer].items():
-            if named_in is not None and name not in named_in:
-                continue
-            qualified = f"{schema}.{sql.name(name)}"
-            rows = sql.parquet(_files(folders, layer, name))
-            query = f"FROM {rows} AS held SEMI JOIN {computed} AS computed USING (project_id, farm_id)"
-            db.execute(f"CREATE {relation} {qualified} AS {query}")
-            if named_in is None:
-                _comment(db, relation, qualified, table["doc"], _stored_docs(table))
+
+    def create(db: sql.Connection, layer: str, name: str) -> None:
+        qualified, table, files = f"{schema}.{sql.name(name)}", trail[layer][name], _files(folders, layer, name)
+        query = f"FROM {sql.parquet(files)} AS held SEMI JOIN {computed} AS computed USING (project_id, farm_id)"
+        db.execute(f"CREATE {relation} {qualified} AS {query}")
+        if named_in is None:
+            _comment(db, relation, qualified, table["doc"], _stored_docs(table), _columns(files))
+
+    return [
+        partial(create, layer=layer, name=name)
+        for layer in ("inputs", "intermediates")
+        for name in trail[layer]
+        if named_in is None or name in named_in
+    ]
 
 
 def _files(folders: Sequence[ProjectFolder], layer: str, table: str) -> list[Path]:
     return [file for folder in folders for file in folder.files(layer, table)]
 
 
-def _factors(folders: Sequence[ProjectFolder], relation: Relation) -> list[_Step]:
-    """A step for each table, so that two connections end together."""
-
+def _factors(db: sql.Connection, folders: Sequence[ProjectFolder], relation: Relation) -> list[_Step]:
     def create(db: sql.Connection, name: str) -> None:
-        qualified = f"factors.{sql.name(name)}"
-        db.execute(f"CREATE {relation} {qualified} AS FROM {sql.parquet(_files(folders, 'factors', name))}")
-        _comment(db, relation, qualified, tables[name]["doc"], _stored_docs(tables[name]))
+        qualified, files = f"factors.{sql.name(name)}", _files(folders, "factors", name)
+        db.execute(f"CREATE {relation} {qualified} AS FROM {sql.parquet(files)}")
+        _comment(db, relation, qualified, tables[name]["doc"], _stored_docs(tables[name]), _columns(files))
 
+    db.execute("CREATE SCHEMA factors")
     tables = {name: table for folder in folders for name, table in read_json(folder.trail_path)["factors"].items()}
-    used = f"FROM {sql.parquet(_files(folders, 'outputs', outputs.FACTORS_USED.name))}"
-    listing = partial(_declared, relation=relation, name="factors.used", table=outputs.FACTORS_USED, query=used)
+    used = _files(folders, "outputs", outputs.FACTORS_USED.name)
+    listing = partial(_declared, relation=relation, name="factors.used", table=outputs.FACTORS_USED, files=used)
     return [listing, *(partial(create, name=name) for name in tables)]
 
 
@@ -156,7 +165,9 @@ def _history(db: sql.Connection, store: Store, current: RunFolder, relation: Rel
         )
         db.execute(f"CREATE {relation} {name} AS {past}")
         docs = _docs(outputs.RUNS) | _docs(table)
-        _comment(db, relation, name, f"The rows of {table.name} in every stored run.", docs)
+        _comment(
+            db, relation, name, f"The rows of {table.name} in every stored run.", docs, db.sql(f"FROM {name}").columns
+        )
 
 
 def _ledger(db: sql.Connection, ledger: Ledger) -> None:
@@ -170,12 +181,12 @@ def _ledger(db: sql.Connection, ledger: Ledger) -> None:
 
 def _from_rows(db: sql.Connection, table: Table, rows: Sequence[Mapping[str, Any]]) -> None:
     sql.create(db, table.name, {"project_id": outputs.PROJECT_ID.dtype, **table.dtypes}, rows)
-    _comment(db, "TABLE", table.name, table.doc, _docs(table))
+    _comment(db, "TABLE", table.name, table.doc, _docs(table), ("project_id", *table.dtypes))
 
 
-def _declared(db: sql.Connection, relation: Relation, name: str, table: Table, query: str) -> None:
-    db.execute(f"CREATE {relation} {name} AS {query}")
-    _comment(db, relation, name, table.doc, _docs(table))
+def _declared(db: sql.Connection, relation: Relation, name: str, table: Table, files: Sequence[Path]) -> None:
+    db.execute(f"CREATE {relation} {name} AS FROM {sql.parquet(files)}")
+    _comment(db, relation, name, table.doc, _docs(table), _columns(files))
 
 
 def _with_unit(doc: str, unit: str | None) -> str:
@@ -192,10 +203,21 @@ def _stored_docs(table: Mapping[str, Any]) -> dict[str, str]:
     return keys | links | {name: _with_unit(column["doc"], column["unit"]) for name, column in table["columns"].items()}
 
 
-def _comment(db: sql.Connection, relation: Relation, name: str, doc: str, columns: Mapping[str, str]) -> None:
-    docs = {**_COMMON, **columns}
-    present = [column[0] for column in db.execute(f"FROM {name} LIMIT 0").description]
+def _columns(files: Iterable[Path]) -> set[str]:
+    """Asking DuckDB would bind the whole query again."""
+    columns: set[str] = set()
+    for path in files:
+        with path.open("rb") as file:
+            columns.update(pl.read_parquet_schema(file))
+    return columns
+
+
+def _comment(
+    db: sql.Connection, relation: Relation, name: str, doc: str, docs: Mapping[str, str], columns: Collection[str]
+) -> None:
     statements = [
-        f"COMMENT ON COLUMN {name}.{sql.name(each)} IS {sql.text(docs[each])}" for each in present if each in docs
+        f"COMMENT ON COLUMN {name}.{sql.name(column)} IS {sql.text(text)}"
+        for column, text in {**_COMMON, **docs}.items()
+        if column in columns
     ]
     db.execute(";".join([f"COMMENT ON {relation} {name} IS {sql.text(doc)}", *statements]))

@@ -60,9 +60,8 @@ def build(path: Path, store: Store, run: RunFolder, details_as: Relation = "VIEW
         db.execute("SET disabled_compression_methods = 'fsst,alprd'")
         db.execute("SET GLOBAL parquet_metadata_cache = true")
         # The oldest storage version, so that DuckDB 1.1 reads the file. No log, since a failed file is thrown away.
-        options = "STORAGE_VERSION 'v1.0.0', RECOVERY_MODE no_wal_writes"
-        # Each of some hundred tables takes at least a block.
-        options += ", BLOCK_SIZE 16384" if details_as == "TABLE" else ""
+        # Small blocks, since each of some hundred tables takes at least one.
+        options = "STORAGE_VERSION 'v1.0.0', RECOVERY_MODE no_wal_writes, BLOCK_SIZE 16384"
         db.execute(f"ATTACH {sql.text(path)} AS glane ({options})")
         create_all(db.execute("USE glane"), store, run, "TABLE", other.execute("USE glane"), details_as=details_as)
         other.execute("USE memory")

@@ -1,7 +1,8 @@
 """Opening DuckDB, and quoting what goes into its statements."""
 
 import glob
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -30,6 +31,14 @@ def memory() -> Connection:
 def beside(db: Connection) -> Connection:
     """Another connection to the same database, for another thread."""
     return db.cursor().execute(_OFFLINE)
+
+
+@contextmanager
+def one_thread(db: Connection, wanted: bool = True) -> Iterator[None]:
+    """Each connection then works alone. For many short statements, waking other threads costs more than they spare."""
+    db.execute("SET threads = 1" if wanted else "RESET threads")
+    yield
+    db.execute("RESET threads")
 
 
 def script(name: str) -> str | None:

@@ -66,7 +66,7 @@ def test_every_table_and_column_has_a_comment(root):
     assert bare.rows() == []
 
 
-@pytest.mark.parametrize("step", ["_results", "create_method_views"])
+@pytest.mark.parametrize("step", ["_declared", "_history"])
 def test_a_failure_while_publishing_leaves_the_last_results(root, monkeypatch, step):
     def fail(*_, **__):
         raise OSError("No space left on device")

@@ -97,7 +97,8 @@ def execute(
 
 def check(root: Path, progress: Progress | None = None) -> Outcome:
     with tempfile.TemporaryDirectory(prefix="glane-") as scratch:
-        return execute(stages.Job(root, read_config(root), Path(scratch), stores=False), progress=progress)
+        job = stages.Job(root, read_config(root), Path(scratch), stores=False, control_points=False)
+        return execute(job, progress=progress)
 
 
 def run(

@@ -76,6 +76,8 @@ class Job:
     partitions: int | None = None
     least_partitions: int = 1
     reuse: bool = True
+    # False where nobody will read them. They change no figure and raise no finding.
+    control_points: bool = True
 
     @cached_property
     def workspace(self) -> Workspace:
@@ -305,7 +307,8 @@ def aggregate(job: Job) -> Outcome:
     with BackgroundWriter() as writer:
         writer.do(partial(_write_calendars, job))
         _write_totals(job, rows)
-        _write_controls(job)
+        if job.control_points:
+            _write_controls(job)
     return _outcome(job)
 
 

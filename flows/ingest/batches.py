@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import polars as pl
 
@@ -18,6 +19,18 @@ from _glane.flows.ingest.sheets import Dialect, Knows, Lines, RawSheet
 from _glane.flows.ingest.stacking import stacks
 from _glane.flows.ingest.unit_cells import units_row
 from _glane.flows.workspace.file_rules import NO_RULE, FileRule
+
+
+class Heading(NamedTuple):
+    """What a layout is made from, as plain values."""
+
+    table: str
+    header: Sequence[str]
+    units: Sequence[str]
+
+    @classmethod
+    def of(cls, layout: Layout) -> "Heading":
+        return cls(layout.vocabulary.table.name, layout.header, layout.units)
 
 
 @dataclass
@@ -42,13 +55,24 @@ class Batches:
     def knows(self, tables: Sequence[Table], rule: FileRule) -> Knows:
         return self._words(tables, rule).knows
 
+    def _candidates(self, tables: Sequence[Table], rule: FileRule, header: Sequence[str]) -> list[Layout]:
+        words, cells = key = self._words(tables, rule), tuple(header)
+        if key not in self._layouts:
+            self._layouts[key] = [Layout(each, cells) for each in words.each]
+        return self._layouts[key]
+
+    def restore(
+        self, sheet: tuple[str, str | None], tables: Sequence[Table], rule: FileRule, heading: Heading, line: int | None
+    ) -> None:
+        """Notes how an earlier run read a sheet, whose rows will come from there."""
+        layouts = self._candidates(tables, rule, heading.header)
+        layout = next(each for each in layouts if each.vocabulary.table.name == heading.table)
+        self.read_as[sheet] = replace(layout, units=tuple(heading.units)) if heading.units else layout, line
+
     def add(self, sheet: RawSheet, tables: Sequence[Table], rule: FileRule, wanted: Callable[[Table], bool]) -> bool:
         """Whether the sheet's table is wanted. Refuses a sheet that fits none."""
-        words, header = key = self._words(tables, rule), tuple(sheet.header)
-        if key not in self._layouts:
-            self._layouts[key] = [Layout(each, header) for each in words.each]
         try:
-            layout = layout_of(sheet, self._layouts[key])
+            layout = layout_of(sheet, self._candidates(tables, rule, sheet.header))
             if not wanted(layout.vocabulary.table):
                 return False
             if sheet.continues and (sheet.file, sheet.sheet) in self.read_as:

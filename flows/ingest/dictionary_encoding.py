@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from _glane.contracts.codes import by_runs, taken
+from _glane.contracts.codes import by_runs, coded, taken
 
 _SAMPLE = 1000
 
@@ -10,6 +10,18 @@ _SAMPLE = 1000
 def repeats(column: pl.Series) -> bool:
     """A column of tickets, each on one row, would only fill its dictionary."""
     return column.head(_SAMPLE).n_unique() <= _SAMPLE / 2
+
+
+def for_storing(texts: pl.DataFrame, held: pl.DataFrame) -> pl.DataFrame:
+    """With Enums, which are quicker to store, where text repeats. `held` has the same rows, and some of those Enums.
+
+    The rows alone decide, so that equal rows make equal files.
+    """
+    return texts.with_columns(
+        held[each.name] if isinstance(held[each.name].dtype, pl.Enum) else coded(each)
+        for each in texts
+        if each.dtype == pl.String and each.count() > _SAMPLE and repeats(each)
+    )
 
 
 class Encoder:

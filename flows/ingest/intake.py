@@ -56,6 +56,10 @@ class Intake:
     # Whether a fault stops the whole run.
     stopped: bool = False
     batches: Batches = field(default_factory=Batches)
+    # For each listed file of tables: the sheets that were read, and whether it has no other.
+    sheets_read: dict[str, tuple[list[str | None], bool]] = field(default_factory=dict)
+    # The PACAGE numbers of each declaration that has only members.
+    producers: dict[str, set[str]] = field(default_factory=dict)
 
     def name(self, path: Path) -> str:
         """A file's name in findings and tables."""
@@ -101,8 +105,8 @@ class Intake:
     def record_field_records(self, file: str, data: bytes, _records: Records, _numbers: list[str | None]) -> None:
         self.record(file, data)
 
-    def record_tables(self, item: Unpacked, _sheets: set[str | None], _project: Project | None) -> None:
-        self.record(item.file, item.data)
+    def record_tables(self, file: str, data: bytes, _project: Project | None) -> None:
+        self.record(file, data)
 
     def farms_known(
         self, project: Project, shelf: Shelf, outlines: Frames, members: pl.Series, above: pl.DataFrame
@@ -137,11 +141,12 @@ class Intake:
             return wanted(table)
 
         added, faults = False, len(self.findings)
-        names: set[str | None] = set()
+        names: dict[str | None, None] = {}
+        ignored: set[str | None] = set()
         with self.reading(item.file):
-            for sheet in self.sheets(item, tables, project, names):
+            for sheet in self.sheets(item, tables, project, ignored):
                 rule = project.rule(item.file, sheet.sheet) if project else NO_RULE
-                names.add(sheet.sheet)
+                names[sheet.sheet] = None
                 with self.reading(item.file, sheet.sheet):
                     added |= self.batches.add(sheet, tables, rule, partial(serves, sheet, rule))
                 after_sheet()
@@ -149,7 +154,9 @@ class Intake:
                 if project is None and read_as and read_as[0].lacking:
                     self.refuse_columns(item.file, sheet.sheet)
         if added and len(self.findings) == faults:
-            self.record_tables(item, names, project)
+            read = [name for name in names if (item.file, name) in self.batches.read_as]
+            self.sheets_read[item.file] = read, not ignored and len(read) == len(names)
+            self.record_tables(item.file, item.data, project)
 
     def sheets(
         self, item: Unpacked, tables: Sequence[Table], project: Project | None, ignored: set[str | None]

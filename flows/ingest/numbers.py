@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import polars as pl
 
 from _glane.contracts import units
-from _glane.contracts.findings import error, warning
+from _glane.contracts.findings import error, shown, warning
 from _glane.contracts.tables import Field, Table
 from _glane.flows.ingest.sheets import STORED, Dialect
 
@@ -102,6 +102,9 @@ def _like_fractions(table: Table, field: Field, text: pl.DataFrame, values: pl.S
     value, signed = pl.col("_value"), pl.col(field.name).cast(pl.String).str.ends_with("%")
     whole = ((value.max() <= 1) & ~signed.any()).over(_SOURCE)
     rows = text.with_columns(_value=values).filter(whole & (value > 0))
+    # A plain number is quoted alike whether it was parsed as one or, among files with odd cells, as text.
+    rows = rows.with_columns(pl.col(field.name).cast(float, strict=False).alias("_plain"))
+    rows = rows.with_columns(pl.coalesce(shown("_plain", pl.Float64()), field.name).alias(field.name))
     return [table.findings(_FAULTS["fraction"], rows, field.name, name=field.name, label=field.label)]
 
 

@@ -1,5 +1,6 @@
 """Farms are independent until the totals, so a project is cut into partitions that bound a run's memory."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -61,6 +62,8 @@ class Shelf:
     count: int = 1
     folder: Path | None = None
     behind: BackgroundWriter = field(default_factory=BackgroundWriter)
+    # The order of the files and sheets. A file without its sheet stands for all of them.
+    order: dict[tuple[str, str | None], int] = field(default_factory=dict)
     _in_memory: dict[_Key, list[pl.DataFrame]] = field(default_factory=dict)
     _in_memory_bytes: int = 0
     _spilled: dict[_Key, list[Path]] = field(default_factory=dict)
@@ -71,13 +74,15 @@ class Shelf:
     def numbers(self) -> set[int]:
         return {number for number, _ in (*self._in_memory, *self._spilled)}
 
-    def put(self, table: str, rows: pl.DataFrame) -> None:
-        changes = pl.any_horizontal(pl.col("farm_id", "file").ne_missing(pl.col("farm_id", "file").shift()))
-        self._outlines[table].append(rows.select("farm_id", *PLACE).filter(changes).unique(["farm_id", "file"]))
+    def put(self, table: str, rows: pl.DataFrame, partition: int | None = None) -> None:
+        """`partition` is that of all the rows, if it is known."""
+        source = ["farm_id", "file", "sheet"]
+        self._outlines[table].append(rows.select("farm_id", *PLACE).filter(_changes(source)).unique(source))
         filled = rows.select(each.name for each in rows if each.name == "farm_id" or each.null_count() < rows.height)
         encoders = self._encoders_for(table, filled)
         filled = filled.with_columns(encoders[each.name].numbers(each) for each in filled if each.name in encoders)
-        for number, part in split(filled, self.count, rows["farm_id"]).items():
+        parts = split(filled, self.count, rows["farm_id"]) if partition is None else {partition: filled}
+        for number, part in parts.items():
             self._in_memory.setdefault((number, table), []).append(part)
         self._in_memory_bytes += filled.height * sum(_BYTES.get(each, 16) for each in filled.dtypes)
         if self.folder and self.count > 1 and self._in_memory_bytes > HELD_BYTES:
@@ -101,7 +106,7 @@ class Shelf:
         self.behind.do(partial(_write, files))
 
     def outline(self, table: str) -> pl.DataFrame:
-        """A row of each farm in each file: its `farm_id` and its place."""
+        """A row of each farm in each sheet: its `farm_id` and its place."""
         return pl.concat([self.tables[table].empty().select("farm_id", *PLACE), *self._outlines[table]])
 
     def rows(self, table: str, numbers: Iterable[int] | None = None) -> pl.DataFrame:
@@ -118,7 +123,18 @@ class Shelf:
             parts += [pl.read_ipc(path.read_bytes()) for path in self._spilled.get((number, table), ())]
             parts += self._in_memory.get((number, table), ())
         rows = pl.concat(parts, how="diagonal") if len(parts) > 1 else parts[0]
-        return rows.with_columns(each.coded(rows[name]) for name, each in encoders.items()) if encoders else rows
+        if encoders:
+            rows = rows.with_columns(each.coded(rows[name]) for name, each in encoders.items())
+        return self._in_order(rows) if len(parts) > 1 else rows
+
+    def _in_order(self, rows: pl.DataFrame) -> pl.DataFrame:
+        """Whichever files were parsed together or reused. The rows of sheets that have no rank come last."""
+        starts = rows.select(_changes(["file", "sheet"])).to_series()
+        sheets = rows.select("file", "sheet").filter(starts).rows()
+        ranks = [self.order.get(each, self.order.get((each[0], None), math.inf)) for each in sheets]
+        if ranks == sorted(ranks):
+            return rows
+        return rows[pl.Series(np.argsort(np.array(ranks)[starts.cum_sum().to_numpy() - 1], kind="stable"))]
 
     def replace(self, table: str, rows: pl.DataFrame) -> None:
         for number in self.numbers:
@@ -126,6 +142,10 @@ class Shelf:
             self._spilled.pop((number, table), None)
         self._outlines[table] = []
         self.put(table, rows)
+
+
+def _changes(columns: list[str]) -> pl.Expr:
+    return pl.any_horizontal(pl.col(columns).ne_missing(pl.col(columns).shift()))
 
 
 def _write(files: list[tuple[Path, list[pl.DataFrame]]]) -> None:

@@ -1,6 +1,6 @@
 """Reads all the files of one project."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache, partial
 from itertools import product
 from pathlib import Path
@@ -10,12 +10,14 @@ import polars as pl
 from _glane.contracts.cobenefits import spared
 from _glane.contracts.codes import as_text
 from _glane.contracts.factors import Factors
-from _glane.contracts.findings import PLACE, error, gather
+from _glane.contracts.findings import PLACE, SCHEMA, error, gather
 from _glane.contracts.pac import PAC_PARCELS
 from _glane.flows.ingest import completion, identifiers, overlaps, pac, records, unlisted_farms
+from _glane.flows.ingest.dictionary_encoding import for_storing
 from _glane.flows.ingest.intake import Intake, files_under
 from _glane.flows.ingest.overrides import answers_among_inputs, read_factors
 from _glane.flows.ingest.partitions import Shelf, split
+from _glane.flows.ingest.reuse import FileReuse
 from _glane.flows.ingest.unpack import Unpacker
 from _glane.flows.workspace.projects import Project
 
@@ -36,6 +38,8 @@ class Ingested:
     findings: pl.DataFrame
     # The same frames, where they can be had with Enums, which are quicker to store.
     coded: dict[str, pl.DataFrame]
+    # The rows as they were read, of the tables that a rule has altered.
+    altered: dict[str, pl.DataFrame] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -88,12 +92,12 @@ class Reading:
                 frames[table.name], overlap_findings = completion.complete(table, frames, self.sources)
                 findings += overlap_findings
         on_cells = _on_counted_rows(gather([on_cells]), pl.concat(excused), self.members)
-        # An Enum lists the values of every partition, non-members' too.
-        coded = {
-            name: rows if self.on_unlisted or rows is not shelved[name] else coded[name]
-            for name, rows in frames.items()
+        altered = {
+            name: rows for name, rows in shelved.items() if not (frames[name] is rows or frames[name].equals(rows))
         }
-        return Ingested(frames, self.factors, spared(gather([on_cells, *findings]), advisory), coded)
+        # The Enums of an altered table still list the values of the rows that it has lost, non-members' too.
+        coded = {name: for_storing(rows, rows if name in altered else coded[name]) for name, rows in frames.items()}
+        return Ingested(frames, self.factors, spared(gather([on_cells, *findings]), advisory), coded, altered)
 
 
 def ingest(intake: Intake, project: Project) -> Ingested:
@@ -101,15 +105,19 @@ def ingest(intake: Intake, project: Project) -> Ingested:
     return read(intake, project).partition(0)
 
 
-def read(intake: Intake, project: Project, count: int = 1, scratch: Path | None = None) -> Reading:
+def read(
+    intake: Intake, project: Project, count: int = 1, scratch: Path | None = None, reuse: FileReuse | None = None
+) -> Reading:
     """Read the files into `count` partitions, which wait in `scratch`."""
+    reuse = reuse or FileReuse(intake, project)
     paths = [path for folder in project.folders for path in files_under(intake.root / folder)]
     answers = answers_among_inputs(intake, project, paths)
     factors = read_factors(intake, project.method, project.id, answers)
+    reuse.look_up()
     shelf = Shelf(project.method.all_inputs, count, scratch)
     with shelf.behind:
         declarations, field_records = _shelve(
-            intake, project, [path for path in paths if path not in answers], factors, shelf
+            intake, project, [path for path in paths if path not in answers], factors, shelf, reuse
         )
     sources = _sources(intake, project, shelf, field_records)
     outlines = identifiers.with_zeros(
@@ -125,20 +133,26 @@ def read(intake: Intake, project: Project, count: int = 1, scratch: Path | None 
         intake.stop(NO_FARMS.once(file=project.folder))
     open_files = [file for file, _ in intake.batches.read_as if project.rule(file).non_members]
     on_unlisted = {} if members.is_empty() else unlisted_farms.by_partition(shelf, outlines, members, open_files)
+    others = {file for each in outlines.values() for file in each.filter(~unlisted_farms.listed(members))["file"]}
+    reuse.list_tables(others | {file for _, file, *_ in intake.batches.above})
     intake.farms_known(project, shelf, outlines, members, above)
-    shelf.put(PAC_PARCELS.name, pac.read_all(intake, declarations, _with_pacage(farms), factors, project))
-    on_cells = split(gather(intake.findings), count)
+    farms = _with_pacage(farms)
+    declarations += reuse.shelve_declarations(shelf, pac.owners(farms))
+    shelf.put(PAC_PARCELS.name, pac.read_all(intake, declarations, farms, factors, project))
+    # In an order that does not tell which files were parsed together, or reused.
+    findings = pl.concat([SCHEMA.to_frame(), *intake.findings]).sort(PLACE, maintain_order=True)
+    on_cells = split(gather([findings]), count)
     advisory = [each.name for each in project.method.tables if each.advisory and not intake.stopped]
     return Reading(project, factors, shelf, members, on_cells, on_unlisted, advisory, sources)
 
 
 def _shelve(
-    intake: Intake, project: Project, paths: list[Path], factors: Factors, shelf: Shelf
+    intake: Intake, project: Project, paths: list[Path], factors: Factors, shelf: Shelf, reuse: FileReuse
 ) -> tuple[list[tuple[str, bytes]], list[str]]:
     """Shelve the method's tables and the field records. Returns the PAC declarations, and the records' names."""
     method, declarations, field_records = project.method, [], []
     unpacker = Unpacker(
-        intake.refuse, project.ignores, lambda data: pac.is_declaration(data) or records.is_records(data)
+        intake.refuse, project.ignores, lambda data: pac.is_declaration(data) or records.is_records(data), reuse.takes
     )
 
     def make_room() -> None:
@@ -155,6 +169,10 @@ def _shelve(
             declarations.append((item.file, item.data))
     intake.batches.drain(factors, shelf.put)
     intake.take()
+    reuse.shelve_tables(shelf)
+    recorded = {file for file, _ in field_records}
+    others = [(file, None) for file in reuse.met if file not in intake.sheets_read and file not in recorded]
+    shelf.order = {sheet: rank for rank, sheet in enumerate([*intake.batches.read_as, *others])}
     if field_records:
         frames = {name: shelf.rows(name) for name in method.inputs}
         frames["farms"] = _with_pacage(frames["farms"])

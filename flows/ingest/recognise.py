@@ -142,10 +142,16 @@ class Layout:
         return {each.at: each.field for each in plain if positions.count(each.at) == 1}
 
     def plain_numbers(self, dialect: Dialect) -> dict[int, pl.DataType]:
-        """The columns that may be parsed straight into numbers, since a point in them can only be a decimal mark."""
+        """The columns that may be parsed straight into numbers, since a point in them can only be a decimal mark.
+
+        Not one whose unit may differ from its row's: that finding quotes it as written, however it was parsed.
+        """
         points = dialect == "plain" and self.vocabulary.rule.decimal != ","
         kinds = ("integer", "number") if points else ("integer",)
-        return {at: each.dtype for at, each in self.as_written.items() if each.kind in kinds}
+        quoted = {each.field.name for each in self.columns if each.note and self.row_gives_unit(each.field)}
+        return {
+            at: each.dtype for at, each in self.as_written.items() if each.kind in kinds and each.name not in quoted
+        }
 
     def unread_fault(self, header: str) -> tuple[Fault, dict[str, str]]:
         """The warning on a column that is not read, with the values of its sentence."""

@@ -1,6 +1,7 @@
 """Units that stand outside the header: in a row next to it, in a column of their own, or in the cells."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
 import polars as pl
@@ -69,7 +70,7 @@ def _is_caption(cell: str) -> bool:
 def with_units(layout: Layout, named: pl.DataFrame, findings: list[pl.DataFrame]) -> pl.DataFrame:
     """Writes what a column of units says into the cells that it speaks of, as in `80 u/ha`."""
     for at, columns in layout.unit_columns.items():
-        converted = set()
+        converted: dict[str, list[str]] = defaultdict(list)
         for unit in named[str(at)].drop_nulls().unique(maintain_order=True):
             fitting = {each.field.name: each for each in columns if _fitting(layout, each, unit)}
             owners = [each for each in fitting.values() if each.at == at - 1] or list(fitting.values())
@@ -80,12 +81,13 @@ def with_units(layout: Layout, named: pl.DataFrame, findings: list[pl.DataFrame]
                 cell = _as_text(named, name := owners[0].field.name)
                 stated = pl.when(here & cell.str.contains(_BARE)).then(cell + f" {unit}").otherwise(cell)
                 named = named.with_columns(stated.alias(name))
-                converted.add(name)
+                converted[name].append(unit)
             else:
                 mismatches = OTHER_UNIT.at(named.filter(here), str(at))
                 findings.append(mismatches.with_columns(field=pl.lit(layout.header[at])))
-        for name in sorted(converted):
-            blank = named.filter(pl.col(str(at)).is_null(), pl.col(name).str.contains(_BARE))
+        for name, written in sorted(converted.items()):
+            in_sheet = pl.col(str(at)).is_in(written).any().over("file", "sheet")
+            blank = named.filter(in_sheet, pl.col(str(at)).is_null(), pl.col(name).str.contains(_BARE))
             findings.append(NO_UNIT.at(blank.drop(name), name))
     return named
 

@@ -30,12 +30,17 @@ class Unpacker:
     ignores: Callable[[str], bool] = lambda _file: False
     # Whether a file that is not zipped has a reader of its own, as Telepac's XML has.
     is_declaration: Callable[[bytes], bool] = lambda _data: False
+    # Whether a file is left out because what it gives is known. It is told the name, the bytes and how to read them.
+    reuses: Callable[[str, bytes, Callable[[], bytes]], bool] = lambda *_: False
 
     def files(self, file: str, read: Callable[[], bytes], budget: Budget, depth: int = 0) -> Iterator[Unpacked]:
         if self.ignores(file) or budget.spent > limits.UNPACKED_BYTES:
             return
         try:
-            data = read()
+            if self.reuses(file, data := read(), read):
+                if depth and data.startswith(b"PK"):
+                    Archive(data, budget)  # It still counts towards the limit of the zip that holds it.
+                return
             if not data.startswith(b"PK") and self.is_declaration(data):
                 limits.check_size(len(data), limits.XML_BYTES)
                 yield Unpacked(file, data, "declaration")
@@ -65,6 +70,8 @@ class Unpacker:
             return
         for stem, parts in shapefiles.items():
             if not self.ignores(file := f"{whole.file}/{stem}zip") and not self.ignores(f"{whole.file}/{stem}shp"):
-                yield Unpacked(file, layers.packed(parts, archive.read), "declaration")
+                read = partial(layers.packed, parts, archive.read)
+                if not self.reuses(file, data := read(), read):
+                    yield Unpacked(file, data, "declaration")
         for name in others:
             yield from self.files(f"{whole.file}/{name}", partial(archive.read, name), budget, depth)

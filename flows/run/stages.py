@@ -28,6 +28,7 @@ from _glane.flows.ingest.archives import is_litter
 from _glane.flows.ingest.copies.intake import StoringIntake
 from _glane.flows.ingest.intake import Intake, files_under
 from _glane.flows.ingest.project import read as read_project
+from _glane.flows.ingest.reuse import FileReuse, is_for_reuse
 from _glane.flows.run import calendars
 from _glane.flows.run.controls import Controls
 from _glane.flows.run.doubts import Frozen, justifications, write_doubts
@@ -159,7 +160,8 @@ def _ingest(job: Job, project_id: str, checkpoint: Checkpoint) -> Plan:
     hashes = snapshot.hashes() if alike else None
     if not job.cache.reuse(Step(project_id, "ingest", (sizes, hashes), partial(_kept, job.store, project_id))):
         with writer:
-            written, numbers = _write_inputs(folder, intake, project, count, unclaimed)
+            reuse = FileReuse(intake, project, count, job.cache if job.stores else None, job.store.holds)
+            written, numbers = _write_inputs(folder, reuse, unclaimed)
         files = sorted(intake.files, key=lambda each: each["file"])
         hashes = hashes or snapshot.hashes({each["file"]: each["sha256"] for each in files})
         notes = {"sizes": sizes, "sources": hashes, "files": files, "partitions": numbers, "usable": not intake.stopped}
@@ -174,8 +176,8 @@ def _ingest(job: Job, project_id: str, checkpoint: Checkpoint) -> Plan:
 
 
 def _written(folder: ProjectFolder, step: str) -> dict[str, str]:
-    """The hash of each file that a step wrote."""
-    return dict(Receipt(folder, step).read()["written"])
+    """The hash of each file that a step wrote for the next ones."""
+    return {name: digest for name, digest in Receipt(folder, step).read()["written"].items() if not is_for_reuse(name)}
 
 
 def _partition_step(job: Job, folder: ProjectFolder, name: str, partition: int) -> Step:
@@ -202,26 +204,27 @@ def _kept(store: Store, project_id: str, run: RunFolder) -> bool:
         return all(pool.map(store.holds, {each["stored_sha256"] for each in files}))
 
 
-def _write_inputs(
-    folder: ProjectFolder, intake: Intake, project: Project, count: int, unclaimed: Sequence[str]
-) -> tuple[list[Path], list[int]]:
+def _write_inputs(folder: ProjectFolder, reuse: FileReuse, unclaimed: Sequence[str]) -> tuple[list[Path], list[int]]:
+    intake, project = reuse.intake, reuse.project
     intake.findings += [UNCLAIMED.once(file=name) for name in unclaimed]
 
     def write(number: int) -> list[Path]:
         intake.checkpoint()
         part = reading.partition(number)
-        inputs = [folder.write("inputs", name, frame, number) for name, frame in part.coded.items()]
-        return [*inputs, folder.write("stages", "ingest", part.findings, number)]
+        inputs = [folder.write("inputs", name, frame.rechunk(), number) for name, frame in part.coded.items()]
+        inputs += reuse.write_as_read(folder, number, part.altered)
+        return [*inputs, folder.write("stages", "ingest", part.findings.rechunk(), number)]
 
     write_json(folder.trail_path, describe(project.method))
     with tempfile.TemporaryDirectory(dir=folder.path) as scratch, ThreadPoolExecutor(partitions.AT_ONCE) as pool:
-        reading = read_project(intake, project, count, Path(scratch))
+        reading = read_project(intake, project, reuse.count, Path(scratch), reuse)
         written = [path for paths in pool.map(write, reading.numbers) for path in paths]
     return [
         folder.trail_path,
         folder.write("outputs", outputs.FACTORS_USED.name, listing(reading.factors)),
         *(folder.write("factors", name, frame) for name, frame in reading.factors.frames.items()),
         *written,
+        *reuse.record(folder, reading.numbers, written),
     ], reading.numbers
 
 

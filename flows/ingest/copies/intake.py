@@ -29,8 +29,8 @@ _HELD_BYTES = 32 * 2**20
 class StoringIntake(Intake):
     # Stores a file's bytes and returns their hash.
     keep: Callable[[bytes], str]
-    # A project's tables wait for its list of farms. Each has its sheets, and its bytes unless they will be read again.
-    _unkept: list[tuple[str, set[str | None], bytes | None]] = field(default_factory=list)
+    # A project's tables wait for its list of farms. Each has its bytes, unless they will be read again.
+    _unkept: list[tuple[str, bytes | None]] = field(default_factory=list)
     _seen_bytes: int = 0
 
     def _store(self, file: str, original: bytes, copy: bytes | None) -> None:
@@ -39,17 +39,19 @@ class StoringIntake(Intake):
 
     def record_declaration(self, file: str, data: bytes, declaration: Declaration) -> None:
         self._store(file, data, pac_copy(declaration))
+        if not declaration.non_members:
+            self.producers[file] = {*declaration.sirets, *(each.pacage for each in declaration.parcels)}
 
     def record_field_records(self, file: str, data: bytes, records: Records, numbers: list[str | None]) -> None:
         self._store(file, data, records_copy(records, numbers))
 
-    def record_tables(self, item: Unpacked, sheets: set[str | None], project: Project | None) -> None:
+    def record_tables(self, file: str, data: bytes, project: Project | None) -> None:
         if project is None:
-            self._store(item.file, item.data, None)
+            self._store(file, data, None)
             return
-        on_disk = os.path.isfile(self.root / item.file)  # noqa: PTH113  Path.is_file raises on a long name in a zip.
-        self._seen_bytes += len(item.data)
-        self._unkept.append((item.file, sheets, None if on_disk and self._seen_bytes > _HELD_BYTES else item.data))
+        on_disk = os.path.isfile(self.root / file)  # noqa: PTH113  Path.is_file raises on a long name in a zip.
+        self._seen_bytes += len(data)
+        self._unkept.append((file, None if on_disk and self._seen_bytes > _HELD_BYTES else data))
 
     def farms_known(
         self, project: Project, shelf: Shelf, outlines: Frames, members: pl.Series, above: pl.DataFrame
@@ -57,18 +59,19 @@ class StoringIntake(Intake):
         lines = _member_lines(project.method.tables, shelf, outlines, members, above)
         while self._unkept:
             self.checkpoint()
-            file, names, unkept = self._unkept.pop(0)
-            read = {name: self.batches.read_as[file, name][0] for name in names if (file, name) in self.batches.read_as}
+            file, unkept = self._unkept.pop(0)
+            names, whole = self.sheets_read[file]
+            read = {name: self.batches.read_as[file, name][0] for name in names}
             with self.reading(file):
                 data, copy = unkept or self.read(self.root / file), None
-                if len(read) < len(names) or any(tables.unread(read[name]) or (file, name) in lines for name in read):
+                if not whole or any(tables.unread(read[name]) or (file, name) in lines for name in read):
                     item = Unpacked(file, data, *identify(file, data, Budget()))
                     sheets = (
                         each for each in self.sheets(item, project.known_tables, project, set()) if each.sheet in read
                     )
                     parts = (tables.masked(each, read[each.sheet], lines.get((file, each.sheet))) for each in sheets)
                     copy, changed = tables.written(item.kind, data, parts, project.rule(file).separator)
-                    copy = copy if changed or len(read) < len(names) else None
+                    copy = copy if changed or not whole else None
                 self._store(file, data, copy)
 
 

@@ -58,16 +58,21 @@ def holders(file: str, data: bytes) -> list[Holder]:
     return farms
 
 
-def read_all(
-    intake: Intake, files: Sequence[tuple[str, bytes]], farms: pl.DataFrame, factors: Factors, project: Project
-) -> pl.DataFrame:
-    """The parcels of the listed farms, joined on their PACAGE numbers."""
-    numbers = (
+def owners(farms: pl.DataFrame) -> pl.DataFrame:
+    """Each `pacage` number of each farm, with the farm's place."""
+    return (
         farms.select("farm_id", *PLACE, pacage=pl.coalesce("pacage", "farm_id").str.to_uppercase().str.split(" "))
         .explode("pacage")
         .drop_nulls(["farm_id", "pacage"])
         .unique(["farm_id", "pacage"], maintain_order=True)
     )
+
+
+def read_all(
+    intake: Intake, files: Sequence[tuple[str, bytes]], farms: pl.DataFrame, factors: Factors, project: Project
+) -> pl.DataFrame:
+    """The parcels of the listed farms, joined on their PACAGE numbers."""
+    numbers = owners(farms)
     intake.findings.append(SHARED_NUMBER.at(numbers.filter(pl.col("pacage").is_duplicated()), "pacage"))
     members = set(numbers["pacage"])
     rows = []

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import polars as pl
 
 from _glane.contracts.factors import Factors
-from _glane.contracts.findings import PLACE, warning
+from _glane.contracts.findings import warning
 from _glane.contracts.french import column_as_typed
 from _glane.contracts.names import fold
 from _glane.contracts.tables import Table
@@ -77,8 +77,8 @@ def _read(rows: pl.DataFrame, reader: MineralNames | OrganicNames) -> tuple[pl.D
     joined = joined.with_columns(pl.coalesce(each, f"read_{each}") for each in columns)
     reported = (
         joined.drop_nulls("read_product")
-        .group_by("farm_id", "name", *columns, maintain_order=True)
-        .agg(pl.col(PLACE).first(), count=pl.len())
+        .group_by("farm_id", "file", "sheet", "name", *columns, maintain_order=True)
+        .agg(pl.first("line"), count=pl.len())
     )
     return joined.select(rows.columns), [_warnings(reported, reader.columns)]
 

@@ -8,7 +8,7 @@ from _glane.contracts.refusals import Refused, empty_file, locked
 from _glane.flows.ingest.archives import Archive, Budget
 from _glane.flows.ingest.delimited import read_csv
 from _glane.flows.ingest.grid import typed_sheet
-from _glane.flows.ingest.sheets import Knows, RawSheet, Row
+from _glane.flows.ingest.sheets import Grid, Knows, RawSheet
 from _glane.flows.ingest.spreadsheets import ods, parquet, xls, xlsx
 from _glane.flows.workspace.encodings import head
 from _glane.flows.workspace.file_rules import FileRule
@@ -103,12 +103,12 @@ def read_sheets(
         return read_csv(file, data, knows(None), rule.encoding, rule.separator)
     if kind == "parquet":
         return [parquet.read_parquet(file, data)]
-    grids: Iterable[tuple[str, list[Row]]]
+    grids: Iterable[tuple[str, Grid]]
     if archive is None:
         grids = xls.read_xls(data, wanted)
     else:
         grids = xlsx.read_xlsx(archive, wanted) if kind == "xlsx" else ods.read_ods(archive, wanted)
     named = list(grids)
-    if named and not any(rows for _, rows in named):
+    if named and not any(len(rows) for _, rows in named):
         raise empty_file()
-    return [typed_sheet(file, name, rows, knows(name)) for name, rows in named if rows]
+    return [typed_sheet(file, name, rows, knows(name)) for name, rows in named if len(rows)]

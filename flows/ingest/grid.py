@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from functools import lru_cache
-from itertools import zip_longest
+from itertools import chain, repeat, zip_longest
 
 import polars as pl
 
 from _glane.flows.ingest import limits
-from _glane.flows.ingest.sheets import MERGED, STORED, Knows, RawSheet, Row
+from _glane.flows.ingest.sheets import MERGED, STORED, Grid, Knows, RawSheet, Row
 
 # The header is looked for among this many rows that are not blank.
 TOP_ROWS = 50
@@ -33,19 +33,24 @@ def find_header(rows: Sequence[Row], knows: Knows) -> tuple[int, int]:
 
 
 def cells_of(rows: Sequence[Row], width: int) -> pl.DataFrame:
-    columns = zip_longest(*(cells[:width] for _, cells in rows))
-    series = {str(at): pl.Series(column, dtype=pl.String) for at, column in enumerate(columns)}
-    frame = pl.DataFrame({"line": pl.Series([line for line, _ in rows], dtype=pl.Int32), **series})
-    absent = (pl.lit(None, pl.String).alias(str(at)) for at in range(len(series), width))
-    return frame.with_columns(absent).select(*map(str, range(width)), "line")
+    """A column of text for each position, and `line`."""
+    columns = chain(zip_longest(*(cells for _, cells in rows)), repeat([None] * len(rows)))
+    series = [pl.Series(str(at), column, pl.String) for at, column in zip(range(width), columns, strict=False)]
+    return pl.DataFrame([*series, pl.Series("line", [line for line, _ in rows], pl.Int32)])
 
 
-def typed_sheet(file: str, name: str, rows: Sequence[Row], knows: Knows) -> RawSheet:
+def rows_of(cells: pl.DataFrame) -> list[Row]:
+    return [(line, [cell or "" for cell in row]) for *row, line in cells.rows()]
+
+
+def typed_sheet(file: str, name: str, rows: Grid, knows: Knows) -> RawSheet:
     """A sheet of a workbook, from its rows that are not blank."""
-    width = max(len(cells) for _, cells in rows)
-    limits.check_shape(len(rows), width, name)
-    at, _ = find_header(rows, knows)
-    line, header = rows[at]
-    header = [label(cell) for cell in header] + [""] * (width - len(header))
-    cells = cells_of(rows[at + 1 :], width).with_columns(pl.col(pl.String).str.normalize("NFC"))
-    return RawSheet(file, name, header, line, cells, titles=rows[:at], dialect="typed")
+    if isinstance(rows, pl.DataFrame):
+        cells, top = rows, rows_of(rows.head(TOP_ROWS))
+    else:
+        limits.check_shape(len(rows), width := max(len(cells) for _, cells in rows), name)
+        cells, top = cells_of(rows, width), rows
+    at, _ = find_header(top, knows)
+    line, header = top[at]
+    header = [label(cell) for cell in header] + [""] * (cells.width - 1 - len(header))
+    return RawSheet(file, name, header, line, cells.slice(at + 1), titles=top[:at], dialect="typed")

@@ -14,6 +14,8 @@ MERGED = "\ue001"
 Dialect = Literal["plain", "semicolon", "typed"]
 # A line's number and its cells.
 Row = tuple[int, list[str]]
+# The rows of a sheet that are not blank. Those of a large one are a frame like `RawSheet.cells`.
+Grid = list[Row] | pl.DataFrame
 # Whether a text is the header of a column that glane would read.
 Knows = Callable[[str], bool]
 

@@ -11,8 +11,11 @@ from datetime import date
 import pytest
 import xlwt
 
+from _glane.contracts.refusals import Refused
 from _glane.flows.ingest.archives import Archive, Budget
+from _glane.flows.ingest.grid import rows_of
 from _glane.flows.ingest.sheets import MERGED, STORED
+from _glane.flows.ingest.spreadsheets import repeats
 from _glane.flows.ingest.spreadsheets.ods import read_ods
 from _glane.flows.ingest.spreadsheets.values import UNCOMPUTED
 from _glane.flows.ingest.spreadsheets.xls import read_xls
@@ -33,28 +36,73 @@ def with_rows(xml, calculation='<calcPr calcId="191029"/>'):
     return zipped(PARTS | {SHEET: sheet, BOOK: re.sub("<calcPr[^>]*>", calculation, PARTS[BOOK].decode())})
 
 
-@pytest.mark.parametrize(
-    ("cell", "text"),
-    [
-        ('<c t="inlineStr"><v>70</v><is><t>70</t></is></c>', "70"),
-        ('<c t="inlineStr"><is><t>70</t></is><v>70</v></c>', "70"),
-        ('<c t="inlineStr"><v>70</v></c>', "70"),
-        ('<c t="inlineStr"><is><r><t>B</t></r><r><t>lé</t></r><rPh><t>ble</t></rPh></is></c>', "Blé"),
-        ("<c t='e'>\n <f>1/0</f>\n <v>#DIV/0!</v>\n</c>", "#DIV/0!"),
-        ('<c s="1"><f t="shared" si="0"/><v>0.07</v></c>', f"{STORED}7%"),
-        ('<c s="1" t="s"><v>0</v></c>', "Blé"),
-        ('<c s="1"/>', ""),
-        ("<c><f>1+1</f></c>", UNCOMPUTED),
-        ("<c><f><![CDATA[1<2]]></f></c>", UNCOMPUTED),
-        ("<c><f>1+1</f><v /></c>", UNCOMPUTED),
-        ("<c><f>1-1</f><v>0</v></c>", "0"),
-        ('<c t="str"><f>""</f><v></v></c>', ""),
-        ('<c t="b"><v>1</v></c>', "true"),
-    ],
-)
+CELLS = [
+    ('<c t="inlineStr"><v>70</v><is><t>70</t></is></c>', "70"),
+    ('<c t="inlineStr"><is><t>70</t></is><v>70</v></c>', "70"),
+    ('<c t="inlineStr"><v>70</v></c>', "70"),
+    ('<c t="inlineStr"><is><r><t>B</t></r><r><t>lé</t></r><rPh><t>ble</t></rPh></is></c>', "Blé"),
+    ("<c t='e'>\n <f>1/0</f>\n <v>#DIV/0!</v>\n</c>", "#DIV/0!"),
+    ('<c s="1"><f t="shared" si="0"/><v>0.07</v></c>', f"{STORED}7%"),
+    ('<c s="1" t="s"><v>0</v></c>', "Blé"),
+    ('<c s="1"/>', ""),
+    ("<c><f>1+1</f></c>", UNCOMPUTED),
+    ("<c><f><![CDATA[1<2]]></f></c>", UNCOMPUTED),
+    ("<c><f>1+1</f><v /></c>", UNCOMPUTED),
+    ("<c><f>1-1</f><v>0</v></c>", "0"),
+    ('<c t="str"><f>""</f><v></v></c>', ""),
+    ('<c t="b"><v>1</v></c>', "true"),
+]
+
+
+@pytest.mark.parametrize(("cell", "text"), CELLS)
 def test_a_cell_as_programs_write_it(cell, text):
     for each in (cell, cell.replace("<c", '<c r="A3"')):
         assert rows(with_rows(f'<row r="3">{each}<c><v>1</v></c></row>')) == [(3, [text, "1"])]
+
+
+def large_sheet(monkeypatch, cells, last=""):
+    """Whether five rows of these cells are read by their repeats, and the rows, which are the same either way."""
+    placed = "".join(each.replace("<c", f'<c r="{chr(66 + at)}#"', 1) for at, each in enumerate(cells))
+    book = with_rows("".join(f'<row r="#">{placed}</row>\n'.replace('#"', f'{line}"') for line in range(3, 8)) + last)
+    merges = b'</sheetData><mergeCells><mergeCell ref="A1:C1"/><mergeCell ref="B7:B9"/></mergeCells>'
+    book = zipped(unzipped(book) | {SHEET: unzipped(book)[SHEET].replace(b"</sheetData>", merges)})
+    with monkeypatch.context() as patch:
+        patch.setattr(repeats, "LARGE_BYTES", 0)
+        ((_, grid),) = read_xlsx(Archive(book, Budget()), lambda _: True)
+    by_repeats = not isinstance(grid, list)
+    read = rows_of(grid) if by_repeats else grid
+    assert read == rows(book)
+    return by_repeats, read
+
+
+def test_a_large_sheet_is_read_by_its_distinct_cells(monkeypatch):
+    cells = [(cell, text) for cell, text in CELLS if "CDATA" not in cell]
+    cells.append(('<c t="str"><v>Ble\u0301</v></c>', "Blé"))
+    last = '<row r="8"><c r="B8" s="1"/></row><row r="9"><c r="C9"><v>1.5</v></c></row><row r="10"/>'
+    by_repeats, read = large_sheet(monkeypatch, [cell for cell, _ in cells], last)
+    assert by_repeats
+    assert read[:-1] == [(line, ["", *(text for _, text in cells)]) for line in range(3, 8)]
+    assert (read[-1][0], read[-1][1][:4]) == (9, ["", f"{MERGED}70", f"{STORED}1.5", ""])
+
+
+@pytest.mark.parametrize(
+    "last",
+    [
+        "<row><c><v>2</v></c></row>",
+        '<row r="8"><c t="n" r="A8"><v>2</v></c><c r="B8"><v>3</v></c></row>',
+        '<row r="8"><c r="A8"><v>2</v></c><c><v>3</v></c></row>',
+        '<row r="8"><c r="a8"><v>2</v></c></row>',
+        '<!-- </row><row r="8"><c r="A8"><v>2</v></c></row> -->',
+        '<row r="8"><c r="A8"><f><![CDATA[</c><c r="B8"><v>3</v></c>]]></f></c></row>',
+    ],
+)
+def test_a_large_sheet_with_an_unusual_row_is_read_as_it_stands(monkeypatch, last):
+    assert not large_sheet(monkeypatch, ["<c><v>1</v></c>"] * 4, last)[0]
+
+
+def test_a_large_sheet_keeps_to_the_limit_on_cells(monkeypatch):
+    with pytest.raises(Refused, match="million cells"):
+        large_sheet(monkeypatch, ["<c><v>1</v></c>"] * 4, '<row><c r="ZZ1000000"><v>1</v></c></row>')
 
 
 @pytest.mark.parametrize("calculation", ['<calcPr calcId="124519" fullCalcOnLoad="1"/>', '<calcPr calcId="0"/>', ""])

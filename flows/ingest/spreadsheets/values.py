@@ -1,6 +1,7 @@
 """A stored number as text, by the format in which its author saw it."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterable
 from datetime import datetime, timedelta
 from functools import lru_cache
@@ -67,17 +68,21 @@ def _day(serial: float, epoch: datetime) -> str:
 
 
 def filled(grid: Iterable[Row], spans: Iterable[Span]) -> list[Row]:
-    """The rows that are not blank, with merged cells repeated down them."""
-    rows = [row for row in grid if "".join(row[1]).strip()]
+    """The rows that are not blank, with their accents composed and merged cells repeated down them."""
+    rows = [
+        (line, cells if unicodedata.is_normalized("NFC", text) else [unicodedata.normalize("NFC", c) for c in cells])
+        for line, cells in grid
+        if (text := "".join(cells)).strip()
+    ]
     positions = {line: at for at, (line, _) in enumerate(rows)}
     reached: dict[int, int] = {}
     for column, first, last in sorted(spans):
         if first not in positions or first <= reached.get(column, 0):
             continue
         reached[column], at = last, positions[first]
-        value = "".join(rows[at][1][column : column + 1])
+        value = "".join(rows[at][1][column : column + 1]).strip()
         while value and (at := at + 1) < len(rows) and rows[at][0] <= last:
             cells = rows[at][1]
             cells += [""] * (column + 1 - len(cells))
-            cells[column] = cells[column] or MERGED + value
+            cells[column] = cells[column].strip() or MERGED + value
     return rows

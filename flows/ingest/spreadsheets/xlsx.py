@@ -3,6 +3,7 @@
 import posixpath
 from collections.abc import Callable, Iterator
 from io import BytesIO
+from itertools import starmap
 from urllib.parse import unquote
 from xml.etree.ElementTree import Element
 
@@ -12,9 +13,10 @@ from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook
 from _glane.contracts.refusals import damaged
 from _glane.flows.ingest import limits
 from _glane.flows.ingest.archives import Archive, intact, zipped
-from _glane.flows.ingest.sheets import Row
+from _glane.flows.ingest.sheets import Grid
 from _glane.flows.ingest.spreadsheets import values
 from _glane.flows.ingest.spreadsheets.hidden import spelled_out
+from _glane.flows.ingest.spreadsheets.repeats import Repeats, repeats_in
 
 # The formats that a file names by number alone, each as a code of its kind (18.8.30).
 _BUILT_IN = {
@@ -60,11 +62,17 @@ class Package:
         }
 
 
-def read_xlsx(archive: Archive, wanted: Callable[[str], bool]) -> Iterator[tuple[str, list[Row]]]:
+def read_xlsx(archive: Archive, wanted: Callable[[str], bool]) -> Iterator[tuple[str, Grid]]:
     package = Package(archive)
     book, links = package.tree(package.main), package.links(package.main)
     parts = _USUAL_PARTS | dict(links.values())
     formats, computed = _formats(book, package.tree(parts["styles"])), _is_computed(book)
+    repeats: list[Repeats | None] = []
+
+    def plain(name: str, part: str) -> bytes:
+        repeats.append(found := repeats_in(xml := package.read(part)))
+        return spelled_out(name, found.listing if found else xml, formats, computed=computed)
+
     with intact(CalamineError):
         sheets = [
             (sheet.attrib["name"], *links[link])
@@ -75,11 +83,10 @@ def read_xlsx(archive: Archive, wanted: Callable[[str], bool]) -> Iterator[tuple
         if not sheets or len({part for _, _, part in sheets}) < len(sheets):
             raise damaged()
         tables = [(name, part) for name, kind, part in sheets if kind != "chartsheet" and wanted(name)]
-        plain = (spelled_out(name, package.read(part), formats, computed=computed) for name, part in tables)
-        copy = zipped(_plain_package(plain, package.read(parts["sharedStrings"])))
+        copy = zipped(_plain_package(starmap(plain, tables), package.read(parts["sharedStrings"])))
         with CalamineWorkbook.from_filelike(BytesIO(copy)) as workbook:
             for at, (name, _) in enumerate(tables):
-                yield name, _rows(workbook.get_sheet_by_index(at))
+                yield name, _rows(name, workbook.get_sheet_by_index(at), repeats[at])
 
 
 def _formats(book: Element, styles: Element) -> dict[bytes, values.Render]:
@@ -114,8 +121,9 @@ def _plain_package(sheets: Iterator[bytes], strings: bytes) -> Iterator[tuple[st
     yield "_rels/.rels", f"<Relationships>{_LINK.format('officeDocument', 'workbook')}</Relationships>"
 
 
-def _rows(sheet: CalamineSheet) -> list[Row]:
+def _rows(name: str, sheet: CalamineSheet, repeats: Repeats | None) -> Grid:
     stored = sheet.to_python(skip_empty_area=False)
     texts = ([cell if isinstance(cell, str) else values.plain(cell) for cell in cells] for cells in stored)
     spans = [(column, first + 1, last + 1) for (first, column), (last, _) in sheet.merged_cell_ranges or ()]
-    return values.filled(enumerate(texts, 1), spans)
+    rows = values.filled(enumerate(texts, 1), () if repeats else spans)
+    return repeats.spread(name, rows, spans) if repeats else rows

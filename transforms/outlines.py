@@ -1,8 +1,8 @@
 """The ground that a parcel's rings enclose, with its area and its centre."""
 
-import math
 from collections.abc import Sequence
 
+import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
@@ -17,13 +17,14 @@ _DEGREES, _METRES = 360, 1e7
 def _usable(rings: Sequence[Ring]) -> bool:
     if not rings or any(len(ring) < 3 for ring in rings):
         return False
-    sizes = [abs(each) for ring in rings for point in ring for each in point]
-    return all(map(math.isfinite, sizes)) and _DEGREES < max(sizes) < _METRES
+    # Any NaN makes the largest one NaN.
+    return bool(_DEGREES < np.abs(np.concatenate(rings)).max() < _METRES)
 
 
 def _valid(polygons: Sequence[Polygon]) -> BaseGeometry:
     """Where polygons overlap, the ground counts once, and so does a gap where holes do."""
-    shape = shapely.MultiPolygon([shapely.Polygon(shell, holes) for shell, *holes in polygons])
+    rings = ([shapely.linearrings(ring) for ring in polygon] for polygon in polygons)
+    shape = shapely.multipolygons([shapely.polygons(shell, holes or None) for shell, *holes in rings])
     return shapely.make_valid(shape, method="structure", keep_collapsed=False)
 
 
@@ -32,7 +33,7 @@ def outline(polygons: Sequence[Polygon]) -> dict[str, float | str]:
     if not (all(polygons) and _usable([ring for polygon in polygons for ring in polygon])):
         return {}
     shape = shapely.union_all(shapely.get_parts(_valid(polygons)))
-    centre = {} if shape.is_empty else {"centre_x": shape.centroid.x, "centre_y": shape.centroid.y}
+    centre = dict(zip(("centre_x", "centre_y"), shapely.get_coordinates(shape.centroid).ravel().tolist(), strict=False))
     return {"area_ha": shape.area / _M2_PER_HA, **centre, "outline_wkt": shapely.to_wkt(shape, rounding_precision=4)}
 
 

@@ -1,6 +1,7 @@
 """The stored copies of PAC declarations and of field records. They hold what is read, on the same lines."""
 
 from collections.abc import Callable, Container
+from functools import lru_cache
 from io import BytesIO
 from xml.sax.saxutils import escape, quoteattr
 
@@ -25,6 +26,7 @@ _ATTRIBUTES = {
     *("numero-pacage", "campagne", "fichier-xsd", "numero-ilot", "numero-parcelle", "culture-secondaire"),
     *("conduite-bio", "production-semences", *CATCH_CROPS),
 }
+_quoted = lru_cache(maxsize=256)(quoteattr)
 
 
 def pac_copy(declaration: Declaration) -> bytes:
@@ -87,11 +89,11 @@ def _xml(root: Element, keeps: Callable[[Element], bool], attributes: Container[
 
     def add(element: Element, namespace: str) -> None:
         nonlocal line
-        parts.append("\n" * (element.line - line))
+        tag = element.name if element.namespace == namespace else f"{element.name} xmlns={_quoted(element.namespace)}"
+        for name, value in element.attributes.items():
+            tag += f" {name}={_quoted(value)}" if name in attributes else ""
+        parts.append("\n" * (element.line - line) + f"<{tag}>")
         line = element.line
-        declared = {"xmlns": element.namespace} if element.namespace != namespace else {}
-        declared |= {name: value for name, value in element.attributes.items() if name in attributes}
-        parts.append(f"<{element.name}{''.join(f' {name}={quoteattr(value)}' for name, value in declared.items())}>")
         if not element.children:
             parts.append(escape(element.text))
         for child in filter(keeps, element.children):

@@ -1,19 +1,38 @@
 """Gives rows the columns that their table declares."""
 
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 
 import polars as pl
 
 from _glane.contracts.tables import Table
 
 
+@lru_cache(maxsize=4096)
+def _null(name: str, dtype: pl.DataType) -> pl.Series:
+    return pl.Series(name, [None], dtype)
+
+
+def nulls(name: str, dtype: pl.DataType, height: int) -> pl.Series:
+    """A blank column, made without a query."""
+    return _null(name, dtype).new_from_index(0, height)
+
+
 def padded(rows: pl.DataFrame, schema: Mapping[str, pl.DataType]) -> pl.DataFrame:
     """With nulls for the columns that they lack."""
-    lacking = [pl.lit(None, dtype).alias(name) for name, dtype in schema.items() if name not in rows]
-    return rows.with_columns(lacking) if lacking else rows
+    lacking = [nulls(name, dtype, rows.height) for name, dtype in schema.items() if name not in rows]
+    return rows.hstack(lacking) if lacking else rows
+
+
+def typed(rows: pl.DataFrame, schema: Mapping[str, pl.DataType]) -> pl.DataFrame:
+    """Just these columns, with these types."""
+    rows = padded(rows, schema)[list(schema)]
+    others = {name: dtype for (name, dtype), own in zip(schema.items(), rows.dtypes, strict=True) if own != dtype}
+    return rows.cast(others) if others else rows  # type: ignore[arg-type]
 
 
 def conform(table: Table, parts: Iterable[pl.DataFrame]) -> pl.DataFrame:
     """The parts as one frame with just the table's columns, null where a part has none."""
-    typed = [pl.col(name).cast(dtype) for name, dtype in table.dtypes.items()]
-    return pl.concat([table.dtypes.to_frame(), *(padded(part, table.dtypes).select(typed) for part in parts)])
+    return pl.concat(
+        [table.empty()[table.dtypes.names()], *(typed(part, table.dtypes) for part in parts if part.height)]
+    )

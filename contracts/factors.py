@@ -129,10 +129,10 @@ class Factors:
     def table(self, name: str) -> pl.DataFrame:
         """The keys and values of a table, ready to be joined."""
         declared = self.declared[name]
-        return self.frames[name].select(each.name for each in (*declared.key, *declared.values))
+        return self.frames[name][[each.name for each in (*declared.key, *declared.values)]]
 
     def spellings(self, name: str) -> dict[str, str]:
         """Each folded name and alias in the first key column of a table, with the name that it stands for."""
-        rows = self.frames[name].select(self.declared[name].key[0].name, "aliases").rows()
+        rows = self.frames[name][[self.declared[name].key[0].name, "aliases"]].rows()
         aliases = {fold(alias): key for key, others in rows if others for alias in others.split(ALIAS_SEPARATOR)}
         return aliases | {fold(key): key for key, _ in rows if key}

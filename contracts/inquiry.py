@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from _glane.contracts.conform import padded
+from _glane.contracts.conform import padded, typed
 from _glane.contracts.findings import PLACE_SCHEMA, sentence
 
 # The change of a doubt that takes the farm's whole amount, and the start of one that takes a term's gain.
@@ -27,6 +27,7 @@ CHANGES = pl.Schema(
 SIGNS = pl.Schema(
     {**dict.fromkeys(("farm_id", "code", "label", "change", "message", "message_fr"), pl.String()), **PLACE_SCHEMA}
 )
+_NO_SIGNS = SIGNS.to_frame()
 
 
 def whole_term(term: str | pl.Expr) -> pl.Expr:
@@ -60,14 +61,8 @@ class Cause:
 
         It is put back only where `changed`. An `ordinary` change, such as the weather's, needs no lever.
         """
-        placed = padded(farms, PLACE_SCHEMA)
-        return placed.with_columns(
-            cause=pl.lit(self.name),
-            reference=reference,
-            project=project,
-            changed=changed,
-            ordinary=ordinary,
-        ).select(pl.col(name).cast(dtype) for name, dtype in CHANGES.items())
+        figures = {"reference": reference, "project": project, "changed": changed, "ordinary": ordinary}
+        return typed(farms.with_columns(cause=pl.lit(self.name), **figures), CHANGES)
 
 
 @dataclass(frozen=True)
@@ -91,7 +86,7 @@ class Doubt:
         columns of `scope` go with it to the method, to narrow it to a system, a crop or a year.
         """
         if rows.is_empty():
-            return SIGNS.to_frame()
+            return _NO_SIGNS.clone()
         name = change.name if isinstance(change, Cause) else change
         placed = padded(rows, PLACE_SCHEMA)
         return placed.with_columns(

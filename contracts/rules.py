@@ -1,9 +1,10 @@
 """The rules that follow from the declaration of a field or a table, each with its message."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import polars as pl
 
+from _glane.contracts.codes import hashes_differ
 from _glane.contracts.findings import Fault, error, warning
 from _glane.contracts.french import as_typed
 from _glane.contracts.tables import Field, Frames, Rule, Table
@@ -88,7 +89,8 @@ def table_rules(table: Table) -> Iterator[Rule]:
         )
         named = [name for name in table.key if table[name].required] or [table.key[-1]]
         complete = pl.all_horizontal(pl.col(named).is_not_null())
-        yield Rule(fault, named[-1], complete & pl.struct(table.key).is_duplicated(), _hashes_differ(table.key))
+        repeated = complete & pl.struct(table.key).is_duplicated()
+        yield Rule(fault, named[-1], repeated, lambda rows: hashes_differ(rows[list(table.key)]))
     elif table.overlap:
         fault = warning(
             "equal_rows",
@@ -97,13 +99,10 @@ def table_rules(table: Table) -> Iterator[Rule]:
             "ou distinguez-la par une date ou un numéro de bon.",
         )
         names = table.dtypes.names()
-        yield Rule(fault, table.overlap[-1], ~pl.struct(names).is_first_distinct(), _hashes_differ(names))
+        yield Rule(
+            fault, table.overlap[-1], ~pl.struct(names).is_first_distinct(), lambda rows: hashes_differ(rows[names])
+        )
     yield from table.rules
-
-
-def _hashes_differ(columns: Sequence[str]) -> pl.Expr:
-    """Rows whose hashes all differ hold no double, and hashes are compared three times as fast."""
-    return pl.struct(columns).hash().n_unique() == pl.len()
 
 
 def reference_rules(table: Table, frame: pl.DataFrame, frames: Frames) -> Iterator[Rule]:
@@ -118,6 +117,6 @@ def reference_rules(table: Table, frame: pl.DataFrame, frames: Frames) -> Iterat
             f"Aucune ligne de {reference.table} n’a ces valeurs de : "
             f"{', '.join(table[name].label for name in columns)}. Ajoutez-la, ou corrigez celle-ci.",
         )
-        known = frames[reference.table].select(pl.struct(columns)).to_series().unique().implode()
+        known = frames[reference.table][columns].to_struct().implode()
         complete = pl.all_horizontal(pl.col(columns).is_not_null())
         yield Rule(fault, columns[-1], complete & ~pl.struct(columns).is_in(known))

@@ -74,7 +74,7 @@ class Rule:
     field: str
     broken: pl.Expr
     # For a slow rule: a quick test of the whole table, true only if no row is at fault.
-    shortcut: pl.Expr | None = None
+    shortcut: Callable[[pl.DataFrame], bool] | None = None
 
 
 @dataclass(frozen=True)

@@ -67,7 +67,7 @@ class Calculation:
 
         A table is filled in stages by stopping at the column `until`, then going on `after` it.
         """
-        shape = (table, tuple(rows.schema.items()), after, until) if rows.is_empty() else None
+        shape = (table, *rows.columns, *rows.dtypes, after, until) if rows.is_empty() else None
         if (filled := _EMPTY.get(shape)) is None:
             evaluation = _Evaluation(self, table, rows, self.asks)
             filled = evaluation.result(after, until)
@@ -157,6 +157,8 @@ class _Evaluation:
         self.pending: dict[str, pl.Expr] = {}
         self.known = set(rows.columns)
         self.joined: set[str] = set()
+        # Whether any row meets each condition that was tried.
+        self.applying: dict[str, bool] = {}
         self.findings: list[pl.DataFrame] = []
 
     def result(self, after: str | None = None, until: str | None = None) -> pl.DataFrame:
@@ -177,9 +179,11 @@ class _Evaluation:
         self._flush()
         if self.asks:
             self._ask()
-        return self.rows.drop([name for name in self.rows.columns if name.startswith("@")])
+        return self.rows[[name for name in self.rows.columns if not name.startswith("@")]]
 
     def _add(self, name: str, value: pl.Expr) -> None:
+        if name in self.known:
+            self.applying.clear()
         if name in self.pending:
             self._flush()
         self.pending[name] = value
@@ -306,7 +310,9 @@ class _Evaluation:
 
     def _applies(self, when: Condition) -> bool:
         self._need(when)
-        return not when or bool(self.rows.select(holds(when).any()).item())
+        if (condition := repr(when)) not in self.applying:
+            self.applying[condition] = not when or self.rows.select(holds(when).any()).item()
+        return self.applying[condition]
 
     def _aggregate(self, name: str, source: Source) -> None:
         """Add the parts of a total, and of every other total over the same rows of another table."""
@@ -320,14 +326,14 @@ class _Evaluation:
                     grouped[part] = getattr(pl.col(part), total.how)()
         other, matched = self._source(source, source.columns)
         other, keys = other.select(**matched, **cells), list(matched)
-        sums = {part: pl.col(part) for part in cells if part not in grouped}
         if grouped or self._has_blanks(other, keys):
+            sums = {part: pl.col(part) for part in cells if part not in grouped}
             aggregates = grouped | {part: sum_or_null(value) for part, value in sums.items()} | {"@": pl.len()}
             self._join(other.group_by(keys).agg(**aggregates), keys)
             zeros = {part: pl.when(pl.col("@") > 0).then(value).otherwise(0) for part, value in sums.items()}
             self.rows = self.rows.with_columns(**zeros).drop("@")
         else:
-            self.rows = joins.with_totals(self.rows, other, keys, **sums)
+            self.rows = joins.with_sums(self.rows, other, keys)
 
     def _ask(self) -> None:
         """Report the options that no factor matches, and the factors without a value that kept a row from a result."""

@@ -42,7 +42,7 @@ class PairKeys:
 
     def first_rows(self) -> pl.Series:
         """The first of the rows that hold each pair."""
-        return first_rows(pl.int_range(len(self), dtype=pl.UInt32, eager=True), self.own)
+        return first_rows(pl.Series(np.arange(len(self), dtype=np.uint32)), self.own)
 
     def keys(self, first: pl.Series, second: pl.Series) -> pl.Series:
         """Null for a pair that the rows did not hold."""
@@ -50,9 +50,13 @@ class PairKeys:
 
     def _cell(self, first: pl.Series, second: pl.Series) -> _Numbers:
         """Its place in the grid of all pairs, or the one after the last."""
-        (height, width), row, column = self._shape, pl.col("row"), pl.col("column")
-        cell = pl.when(row < height, column < width).then(row.cast(pl.Int64) * width + column).otherwise(self._cells)
-        return pl.DataFrame({"row": first, "column": second}).select(cell).to_series().to_numpy()
+        height, width = self._shape
+        row, column = _filled(first.cast(pl.UInt32), height), _filled(second.cast(pl.UInt32), width)
+        cells = row.astype(np.intp)
+        cells *= width
+        cells += column
+        cells[(row >= height) | (column >= width)] = self._cells
+        return cells
 
     def _keys(self, cells: _Numbers) -> pl.Series:
         none = len(self)
@@ -64,6 +68,10 @@ class PairKeys:
         return _or_null(np.where(np.append(self._held, -1).take(found) == cells, found, none), none)
 
 
+def _filled(keys: pl.Series, none: int) -> _Numbers:
+    return (keys.fill_null(none) if keys.has_nulls() else keys).to_numpy()
+
+
 def _or_null(numbers: _Numbers, none: int) -> pl.Series:
     found = pl.Series(numbers, dtype=pl.UInt32)
     return found.set(found == none, None) if found.max() == none else found
@@ -73,21 +81,25 @@ def first_rows(asked: pl.Series, held: pl.Series) -> pl.Series:
     """For each key that is asked, the first row of `held` that has it, or null."""
     size, none = count(asked, held), len(held)
     table = np.full(size + 2, none, np.uint32)
-    np.minimum.at(table, held.fill_null(size).to_numpy(), np.arange(none, dtype=np.uint32))
-    return _or_null(table.take(asked.fill_null(size + 1).to_numpy()), none)
+    np.minimum.at(table, _filled(held, size), np.arange(none, dtype=np.uint32))
+    return _or_null(table.take(_filled(asked, size + 1)), none)
 
 
 def repeats(keys: pl.Series) -> bool:
-    return bool(np.bincount(keys.drop_nulls().to_numpy()).max(initial=0) > 1)
+    size = count(keys)
+    held = np.zeros(size + 1, np.bool_)
+    held[_filled(keys, size)] = True
+    return np.count_nonzero(held[:size]) < len(keys) - keys.null_count()
 
 
 def sums(asked: pl.Series, held: pl.Series, values: pl.DataFrame) -> list[pl.Series]:
     """For each key that is asked, the sums of the rows that hold it: 0 with no such row, null if one of them is."""
     size = count(asked, held)
-    bins, wanted = (keys.fill_null(size + at).to_numpy().astype(np.intp) for at, keys in enumerate((held, asked)))
+    bins, wanted = (_filled(keys, size + at).astype(np.intp) for at, keys in enumerate((held, asked)))
 
     def total(weights: pl.Series) -> pl.Series:
-        summed = np.bincount(bins, weights.cast(pl.Float64).to_numpy(), minlength=size + 2)
+        summed = np.zeros(size + 2)
+        np.add.at(summed, bins, weights.cast(pl.Float64).to_numpy())
         return pl.Series(weights.name, summed.take(wanted), pl.Float64)
 
     return [total(each).set(total(each.is_null()) > 0, None) if each.has_nulls() else total(each) for each in values]

@@ -4,10 +4,12 @@ Each gives what Polars' own does, by the fastest way that the key's type allows.
 `with_row_index` and `PairKeys` make them, is matched by position. Other keys are matched once per run of equal rows.
 """
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 
 import polars as pl
 
+from _glane.contracts.codes import hashes_differ
+from _glane.contracts.conform import nulls
 from _glane.transforms import integer_keys, run_length
 from _glane.transforms.integer_keys import PairKeys
 from _glane.transforms.run_length import distinct
@@ -25,13 +27,22 @@ def _by_position(keys: Sequence[str], *frames: pl.DataFrame) -> bool:
     return len(keys) == 1 and integer_keys.are_positions(*(each[keys[0]] for each in frames))
 
 
+def _with_blanks(rows: pl.DataFrame, other: pl.DataFrame) -> pl.DataFrame:
+    return rows.hstack([nulls(each.name, each.dtype, rows.height) for each in other])
+
+
+def without(rows: pl.DataFrame, columns: Container[str]) -> pl.DataFrame:
+    """As `drop`, which is a query and takes five times as long."""
+    return rows[[name for name in rows.columns if name not in columns]]
+
+
 def left_join(rows: pl.DataFrame, other: pl.DataFrame, on: Keys) -> pl.DataFrame:
     """Every row, with the columns of its match in `other`, or nulls."""
     keys = _listed(on)
     added = [name for name in other.columns if name not in keys]
     if added and set(added).isdisjoint(rows.columns):
         if other.is_empty() or rows.is_empty():
-            return rows.hstack([other[name].clear(rows.height) for name in added])
+            return _with_blanks(rows, other[added])
         if _by_position(keys, rows, other) and not integer_keys.repeats(other[keys[0]]):
             return first_match(rows, other, keys)
         # A join copies the columns that it is given, and leaves them in pieces.
@@ -45,8 +56,10 @@ def first_match(rows: pl.DataFrame, other: pl.DataFrame, on: Keys) -> pl.DataFra
     keys = _listed(on)
     if not _by_position(keys, rows, other):
         return left_join(rows, other.unique(keys, keep="first"), keys)
-    positions, added = integer_keys.first_rows(rows[keys[0]], other[keys[0]]), other.drop(keys)
-    return rows.hstack(added.clear(rows.height) if other.is_empty() else added.rechunk()[positions])
+    added = without(other, keys)
+    if other.is_empty():
+        return _with_blanks(rows, added)
+    return rows.hstack(added.rechunk()[integer_keys.first_rows(rows[keys[0]], other[keys[0]])])
 
 
 def semi_join(rows: pl.DataFrame, other: pl.DataFrame, on: Keys) -> pl.DataFrame:
@@ -77,19 +90,30 @@ def with_totals(rows: pl.DataFrame, other: pl.DataFrame, on: Keys, **values: pl.
     keys = _listed(on)
     if other.is_empty():
         return rows.with_columns(pl.lit(0.0).alias(name) for name in values)
+    return with_sums(rows, other.select(*keys, **values), keys)
+
+
+def with_sums(rows: pl.DataFrame, other: pl.DataFrame, on: Keys) -> pl.DataFrame:
+    """The same, for every column of `other` but its keys."""
+    keys = _listed(on)
+    values = without(other, keys)
+    if other.is_empty() or rows.is_empty():
+        return rows.with_columns(pl.lit(0.0).alias(name) for name in values.columns)
     if _by_position(keys, rows, other):
-        summed = other.select(*keys, **values)
-        return rows.hstack(integer_keys.sums(rows[keys[0]], summed[keys[0]], summed.drop(keys)))
-    joined = left_join(rows, run_length.sums(other, keys, **values).with_columns(_matched=True), keys)
-    totals = (pl.when(pl.col("_matched").is_null()).then(0.0).otherwise(name).alias(name) for name in values)
-    return joined.with_columns(totals).drop("_matched")
+        return rows.hstack(integer_keys.sums(rows[keys[0]], other[keys[0]], values))
+    summed = run_length.sums(other, keys)
+    if not any(each.has_nulls() for each in without(summed, keys)):
+        return left_join(rows, summed, keys).with_columns(pl.col(values.columns).cast(pl.Float64).fill_null(0.0))
+    joined = left_join(rows, summed.with_columns(_matched=True), keys)
+    totals = (pl.when("_matched").then(name).otherwise(0.0).alias(name) for name in values.columns)
+    return without(joined.with_columns(totals), ["_matched"])
 
 
 def repeated(rows: pl.DataFrame, *columns: str | pl.Expr) -> pl.DataFrame:
     """The rows that share these columns with another. Hashes find those that may, at a third of the cost."""
-    hashes = rows.select(pl.struct(columns).hash()).to_series()
-    suspects = rows.clear() if hashes.n_unique() == rows.height else rows.filter(hashes.is_duplicated())
-    return suspects.filter(pl.struct(columns).is_duplicated())
+    if rows.is_empty() or hashes_differ(keys := rows.select(columns)):
+        return rows.clear()
+    return rows.filter(keys.hash_rows().is_duplicated()).filter(pl.struct(columns).is_duplicated())
 
 
 def repeats(rows: pl.DataFrame, on: Keys) -> bool:

@@ -26,13 +26,13 @@ def _heads(rows: pl.DataFrame, keys: Sequence[str], numbers: pl.Series) -> pl.Da
 def distinct(rows: pl.DataFrame, keys: Sequence[str]) -> pl.DataFrame:
     """Each combination of `keys`, once."""
     numbers = _numbers(rows, keys)
-    return (rows.select(keys) if numbers is None else _heads(rows, keys, numbers)).unique()
+    return (rows[list(keys)] if numbers is None else _heads(rows, keys, numbers)).unique()
 
 
-def sums(rows: pl.DataFrame, keys: Sequence[str], **values: pl.Expr) -> pl.DataFrame:
-    """A row per combination of `keys`, with the sum of each value, or null if one of its rows is."""
-    summed = [sum_or_null(pl.col(name)).alias(name) for name in values]
-    rows = rows.select(*keys, **values)
+def sums(rows: pl.DataFrame, keys: Sequence[str]) -> pl.DataFrame:
+    """A row per combination of `keys`, with the sum of each other column, or null if one of its rows is."""
+    values = {each.name: each.has_nulls() for each in rows if each.name not in keys}
+    summed = [sum_or_null(pl.col(name)).alias(name) if blanks else pl.sum(name) for name, blanks in values.items()]
     if (numbers := _numbers(rows, keys)) is not None:
         rows = rows.group_by(numbers).agg(pl.col(keys).first(), *summed)
     return rows.group_by(keys).agg(summed)

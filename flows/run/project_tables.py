@@ -3,6 +3,9 @@
 A run of an earlier release lacks the tables, the columns and the constants that came later.
 """
 
+from functools import lru_cache
+from pathlib import Path
+
 import polars as pl
 
 from _glane.contracts.conform import padded
@@ -38,14 +41,21 @@ def farms_inputs(folder: ProjectFolder, method: Method, farms: pl.DataFrame) -> 
 
 
 def stored_factors(folder: ProjectFolder, method: Method) -> Factors:
-    def read(table: FactorTable) -> pl.DataFrame:
-        if not folder.files("factors", table.name):
-            return shipped(table)
-        rows = padded(folder.read("factors", table.name), table.table.dtypes)
-        return _with_later_constants(rows, shipped(table)) if table.name == constants_name(method.name) else rows
+    """Equal files give the same object, so that what derives from it is made once."""
+    files = tuple((each, *map(Path.read_bytes, folder.files("factors", each.name))) for each in factor_tables(method))
+    return _factors(method.name, files)
 
-    declared = {each.name: each for each in factor_tables(method)}
-    return Factors(method.name, declared, {name: read(table) for name, table in declared.items()})
+
+@lru_cache(maxsize=16)
+def _factors(method: str, files: tuple[tuple[FactorTable, *tuple[bytes, ...]], ...]) -> Factors:
+    def read(table: FactorTable, *parts: bytes) -> pl.DataFrame:
+        if not parts:
+            return shipped(table)
+        rows = padded(pl.read_parquet(list(parts)).drop("project_id"), table.table.dtypes)
+        return _with_later_constants(rows, shipped(table)) if table.name == constants_name(method) else rows
+
+    declared = {table.name: table for table, *_ in files}
+    return Factors(method, declared, {each[0].name: read(*each) for each in files})
 
 
 def _with_later_constants(rows: pl.DataFrame, today: pl.DataFrame) -> pl.DataFrame:

@@ -7,17 +7,19 @@ from functools import partial
 import polars as pl
 import pytest
 
+from _glane.contracts import outputs
+from _glane.contracts.conform import conform
 from _glane.contracts.doubts import JUSTIFICATIONS
-from _glane.contracts.findings import PLACE_SCHEMA, gather
-from _glane.contracts.inquiry import WHOLE_FARM, Doubt, Inquiry, whole_term
+from _glane.contracts.findings import PLACE_SCHEMA, gather, rejected_farms
+from _glane.contracts.inquiry import WHOLE_FARM, Doubt, Inquiry, Variants, whole_term
 from _glane.contracts.method import Criterion, Method, Result
 from _glane.contracts.pac import PAC_PARCELS
 from _glane.contracts.settings import Settings
 from _glane.contracts.trail import Intermediate, Rebate, Term
 from _glane.transforms.cases import as_cases
 from _glane.transforms.doubts.assess import assess
-from _glane.transforms.doubts.variants import Subject, variants_of
-from _glane.transforms.results import compute
+from _glane.transforms.doubts.variants import Subject
+from _glane.transforms.results import compute, term_rows
 from _glane.warehouse.aggregate import settle
 
 TERMS = tuple(Term(name, name, name, "amounts", name) for name in ("soil", "fuel"))
@@ -47,6 +49,17 @@ def computed(frames, _factors=None, _settings=None):
         [REBATE.on(farms, 0.5, step=1, terms=["soil"])],
         [SOME_SOIL.judge(farms, pl.col("soil") > 1, "Made up.", "Fictif.")],
     )
+
+
+def variants_of(terms, result):
+    """This method puts changes back in its inputs, and computes the cases as it does farms."""
+    rows = conform(outputs.REDUCTION_TERMS, [term_rows(term, result.intermediates[term.table]) for term in terms])
+    # A term that a case has lost must not be taken from its farm.
+    naught = result.farms.select("farm_id").join(pl.DataFrame({"term": [each.name for each in terms]}), how="cross")
+    rows = conform(outputs.REDUCTION_TERMS, [rows, naught.with_columns(gross_tco2e=0.0)])
+    sound = ~pl.col("farm_id").is_in(rejected_farms(gather(result.findings)).implode())
+    failed = conform(outputs.ELIGIBILITY, result.eligibility).filter(outcome="failed")
+    return Variants(rows.filter(sound), failed, result.rebates)
 
 
 def put_back(farms, undoing):

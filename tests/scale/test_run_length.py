@@ -35,7 +35,7 @@ def test_stretches_of_any_length_with_blanks_and_doubles(repeats, others):
         assert_frame_equal(left_join(rows, other, KEYS), rows.join(other, on=KEYS, how="left", maintain_order="left"))
         assert_frame_equal(run_length.distinct(rows, KEYS), rows.select(KEYS).unique(), check_row_order=False)
         summed = rows.group_by(KEYS).agg(x=sum_or_null(pl.col("x")))
-        assert_frame_equal(run_length.sums(rows, KEYS, x=pl.col("x")), summed, check_row_order=False)
+        assert_frame_equal(run_length.sums(rows, KEYS), summed, check_row_order=False)
 
 
 def test_the_demo_gives_the_same_figures_by_stretches(demo, tmp_path, monkeypatch):

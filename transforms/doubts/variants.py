@@ -9,14 +9,13 @@ import polars as pl
 from _glane.contracts import outputs
 from _glane.contracts.conform import conform
 from _glane.contracts.factors import Factors
-from _glane.contracts.findings import gather, rejected_farms
-from _glane.contracts.inquiry import WHOLE_FARM, WHOLE_TERM, Inquiry, Undoing, Variants
-from _glane.contracts.method import Method, Result
+from _glane.contracts.findings import gather
+from _glane.contracts.inquiry import WHOLE_FARM, WHOLE_TERM, Inquiry, Undoing
+from _glane.contracts.method import Method
 from _glane.contracts.settings import Settings
 from _glane.contracts.tables import Frames
-from _glane.contracts.trail import Term
 from _glane.transforms.cases import as_cases
-from _glane.transforms.results import Computed, compute, term_rows
+from _glane.transforms.results import Computed, compute
 
 
 @dataclass(frozen=True)
@@ -37,17 +36,6 @@ _TERMS, _RATES = outputs.REDUCTION_TERMS, outputs.REBATE_RATES
 _GROSS = pl.col("gross_tco2e")
 _TERM = ["farm_id", "term"]
 _NO_FARMS = pl.DataFrame(schema={"farm_id": pl.String})
-
-
-def variants_of(terms: Sequence[Term], result: Result) -> Variants:
-    """For a method that puts changes back in its inputs, and computes the cases as it does farms."""
-    rows = conform(_TERMS, [term_rows(term, result.intermediates[term.table]) for term in terms])
-    # A term that a case has lost must not be taken from its farm.
-    naught = result.farms.select("farm_id").join(pl.DataFrame({"term": [each.name for each in terms]}), how="cross")
-    rows = conform(_TERMS, [rows, naught.with_columns(gross_tco2e=0.0)])
-    sound = ~pl.col("farm_id").is_in(rejected_farms(gather(result.findings)).implode())
-    failed = conform(outputs.ELIGIBILITY, result.eligibility).filter(outcome="failed")
-    return Variants(rows.filter(sound), failed, result.rebates)
 
 
 @dataclass(frozen=True)

@@ -95,17 +95,21 @@ class Worksheet(xlsxwriter.worksheet.Worksheet):  # type: ignore[misc]
                 if value is not None:
                     self.put(line, column, value, **WRAPPED)
 
-    def fill(self, columns: Sequence[Sequence[str | None]], under: int = 1) -> None:
-        """The cells under so many written rows, from `number_cell` and its like. `put` is too slow for them."""
+    def fill(self, columns: Sequence[Sequence[str | None]], under: int = 1, lines: Sequence[int] = ()) -> None:
+        """The cells under so many written rows, from `number_cell` and its like. `put` is too slow for them.
+
+        `lines` are the rows' numbers, from 1, if they do not follow each other.
+        """
         self._under = under
-        numbers = [str(number) for number in range(under + 1, len(columns[0]) + under + 1)]
+        numbers = [str(number) for number in lines or range(under + 1, len(columns[0]) + under + 1)]
         placed = (
             [f'<c r="{name}{number}"{cell}' if cell else "" for number, cell in zip(numbers, cells, strict=True)]
             for name, cells in zip(map(xl_col_to_name, range(len(columns))), columns, strict=True)
         )
         rows = zip(numbers, map("".join, zip(*placed, strict=True)), strict=True)
         self._body = "".join(f'<row r="{number}">{cells}</row>' for number, cells in rows)
-        self._check_dimensions(len(numbers) + under - 1, len(columns) - 1)
+        self._check_dimensions(0, 0)
+        self._check_dimensions(int(numbers[-1]) - 1 if numbers else under - 1, len(columns) - 1)
 
     def _write_rows(self) -> None:
         file: Any = self.fh  # type: ignore[has-type]

@@ -5,6 +5,7 @@ import zipfile
 from datetime import date
 from io import BytesIO
 
+import openpyxl
 import polars as pl
 import pytest
 
@@ -95,6 +96,15 @@ def test_an_ignored_sheet_is_left_out_and_formats_and_units_stay():
     data = xlsx({"farms": farms, "Notes": [["Secret"]], "milk_production": milk})
     result, copy = copy_reads_the_same("book.xlsx", data, 'ignore = ["book.xlsx/Notes"]')
     assert 65 in result.column("farms", "summer_grazing_pct") and b"secret" not in opened(copy)
+
+
+def test_the_copy_of_a_workbook_keeps_its_lines_and_all_its_digits():
+    parts = unzipped(xlsx({"milk_production": [[], HEADER, [], ["0001", "Secret", "2021-01", 70, 25.5, "Secret"]]}))
+    exact = {name: part.replace(b">25.5<", b">25.500000000000004<") for name, part in parts.items()}
+    result, copy = copy_reads_the_same("book.xlsx", zipped(exact))
+    assert result.column("milk_production", "milk_kg_per_cow_day") == [25.500000000000004]
+    sheet = openpyxl.load_workbook(BytesIO(copy), read_only=True).active
+    assert list(sheet.values)[3] == ("0001", "*", "2021-01", 70, 25.500000000000004, "*")
 
 
 @pytest.mark.parametrize("suffix", ["csv", "xlsx"])

@@ -7,6 +7,7 @@ import zipfile
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import datetime
+from functools import cache
 
 import polars as pl
 
@@ -17,9 +18,7 @@ from _glane.flows.ingest.rows import ONLY_TOTAL, TOTAL
 from _glane.flows.ingest.sheets import MERGED, STORED, RawSheet
 from _glane.flows.ingest.spreadsheets import values
 from _glane.flows.ingest.stacking import stacks
-from _glane.flows.workspace.xlsx import (
-    Workbook,
-)
+from _glane.flows.workspace.xlsx import FORMULA_STARTS, Workbook, style_of, text_cell
 
 # A blank would not do: a row of blanks is no row, and its finding would be lost.
 MASK = "*"
@@ -134,16 +133,21 @@ def _xlsx(sheets: Iterable[Masked]) -> bytes:
     """Values only, so that no formula, comment or cache holds what is masked."""
     book = Workbook()
     book.set_properties({"created": datetime(2000, 1, 1)})  # The same file has the same copy.
+
+    @cache
+    def stored(cell: str | None) -> str | None:
+        if not cell:
+            return None
+        digits = cell.removeprefix(STORED)
+        if re.fullmatch(r"-?\d+(\.\d+)?", digits) and values.number(float(digits)) == cell:
+            return f"><v>{digits}</v></c>"  # All of them: `number_cell` keeps 16.
+        return text_cell(cell, style_of(book.style(quote_prefix=True)) if cell.startswith(FORMULA_STARTS) else "")
+
     for each in sheets:
         page = book.sheet("copy")
         page.name = each.sheet.sheet  # An ods allows names that Excel refuses.
-        for *row, line in each.rows.fill_null("").iter_rows():
-            for at, cell in enumerate(row):
-                digits = cell.removeprefix(STORED)
-                if re.fullmatch(r"-?\d+(\.\d+)?", digits) and values.number(float(digits)) == cell:
-                    page.put(line - 1, at, float(digits))
-                elif cell:
-                    page.put(line - 1, at, cell)
+        columns = [list(map(stored, column.to_list())) for column in each.rows.drop("line")]
+        page.fill(columns, under=0, lines=each.rows["line"].to_list())
     with zipfile.ZipFile(data := io.BytesIO(book.as_bytes()), "a") as archive:
         archive.comment = COPY_MARK
     return data.getvalue()

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import lru_cache
-from itertools import chain, repeat, zip_longest
+from itertools import chain, filterfalse, islice, repeat, zip_longest
 
 import polars as pl
 
@@ -23,11 +23,12 @@ def find_header(rows: Sequence[Row], knows: Knows) -> tuple[int, int]:
     """The position of the first row with the most known headers, and their number."""
     best = (0, 0)
     for position, (_, row) in enumerate(rows[:TOP_ROWS]):
-        filled = {label(cell) for cell in row[: limits.COLUMNS]} - {""}
-        known = sum(map(knows, filled))
-        if known > best[1]:
+        filled = [cell for cell in dict.fromkeys(map(label, row[: limits.COLUMNS])) if cell]
+        # Looking a text up is slow, so a row is left once it has too many unknown ones to be the best.
+        unknown = list(islice(filterfalse(knows, filled), max(len(filled) - best[1], 1)))
+        if (known := len(filled) - len(unknown)) > best[1]:
             best = (position, known)
-        if known == len(filled) > 2:
+        if not unknown and known > 2:
             break
     return best
 

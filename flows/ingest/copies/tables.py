@@ -15,7 +15,7 @@ from _glane.flows.ingest.formats import COPY_MARK
 from _glane.flows.ingest.grid import cells_of
 from _glane.flows.ingest.recognise import Layout
 from _glane.flows.ingest.rows import ONLY_TOTAL, TOTAL
-from _glane.flows.ingest.sheets import MERGED, STORED, RawSheet
+from _glane.flows.ingest.sheets import MERGED, STORED, Lines, RawSheet
 from _glane.flows.ingest.spreadsheets import values
 from _glane.flows.ingest.stacking import stacks
 from _glane.flows.workspace.xlsx import FORMULA_STARTS, Workbook, style_of, text_cell
@@ -40,8 +40,10 @@ def unread(layout: Layout) -> list[int]:
 def masked(sheet: RawSheet, layout: Layout, lines: pl.Series | None) -> Masked:
     """`lines` are those of listed farms, if the sheet has rows of others."""
     width, hidden = len(sheet.header), unread(layout)
-    (sheet,), cells = next(stacks([sheet], {}, []))
-    before = pl.concat([cells_of(sheet.titles, width), cells.drop("file", "sheet")])
+    if isinstance(cells := sheet.cells, Lines):
+        (sheet,), cells = next(stacks([sheet], {}, []))
+        cells = cells.drop("file", "sheet")
+    before = pl.concat([cells_of(sheet.titles, width), cells])
     unlisted = pl.lit(False) if lines is None else ~_LINE.is_in(lines.implode())
     # Unless glane.toml excuses an unlisted farm, the error on it quotes its identifier.
     quoted = [] if layout.vocabulary.rule.non_members else [c.at for c in layout.columns if c.field.name == "farm_id"]
@@ -57,7 +59,7 @@ def masked(sheet: RawSheet, layout: Layout, lines: pl.Series | None) -> Masked:
             form = _form(cell, kinds.get(at))
             telling = form.is_first_distinct() & ~form.is_in(form.filter(~unlisted).implode())
             columns[str(at)] = pl.when(~unlisted).then(cell).when(telling).then(form).otherwise(mask)
-    rows = before.lazy().with_columns(**columns).collect()
+    rows = before.lazy().with_columns(**columns).collect() if columns else before
     header = cells_of([(sheet.header_line, sheet.header)] if sheet.header_line else [], width)
     return Masked(sheet, pl.concat([header, rows]).sort("line"), not rows.equals(before))
 
@@ -146,7 +148,7 @@ def _xlsx(sheets: Iterable[Masked]) -> bytes:
     for each in sheets:
         page = book.sheet("copy")
         page.name = each.sheet.sheet  # An ods allows names that Excel refuses.
-        columns = [list(map(stored, column.to_list())) for column in each.rows.drop("line")]
+        columns = [list(map(stored, column.to_list())) for column in each.rows if column.name != "line"]
         page.fill(columns, under=0, lines=each.rows["line"].to_list())
     with zipfile.ZipFile(data := io.BytesIO(book.as_bytes()), "a") as archive:
         archive.comment = COPY_MARK

@@ -62,10 +62,12 @@ class Page:
 
     @cached_property
     def overview(self) -> Overview:
-        overview = overview_of(self.root)
-        if overview.run_id != self.site.refused_after:  # A run has succeeded since, be it in a terminal.
-            self.site.refused, self.site.refused_after = [], overview.run_id
-        return overview
+        return overview_of(self.root)
+
+    @property
+    def refused(self) -> list[dict[str, Any]]:
+        """The findings of the run that files stopped, unless another has succeeded since, be it in a terminal."""
+        return self.site.refused if self.overview.run_id == self.site.refused_after else []
 
     @property
     def waiting(self) -> list[str]:

@@ -29,7 +29,7 @@ class Site:
     verdicts: dict[Path, Verification] = field(default_factory=dict)
     # The project's totals, while the run that found them is being published.
     previewed: dict[str, Any] | None = None
-    # The findings of the last run, if files stopped it: such a run stores nothing.
+    # The findings of the last run that files stopped: such a run stores nothing.
     refused: list[dict[str, Any]] = field(default_factory=list)
     # The run that was then the last.
     refused_after: str | None = None

@@ -98,6 +98,8 @@ def test_a_stopped_run_shows_its_file_and_takes_a_table_and_its_columns(tmp_path
         page = client.submit(f"{MEND}/colonne", **hidden(page, "corriger/colonne"), colonne=column, **LATER)
     assert Computed(tmp_path).farm("A")["status"] == "credited"
     assert all(each in words(client.get(CHOICES)) for each in ("Quand", "Bêtes", "Traite", "envoi"))
+    assert client.post("projets/p/calcul", follow_redirects=False).is_redirect and client.site.jobs[-1].ended.wait(120)
+    assert "Colonne obligatoire absente" not in words(client.get(MEND))
 
 
 def test_findings_of_one_cause_are_together_and_show_their_line_among_its_neighbours(tmp_path):

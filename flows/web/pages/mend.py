@@ -37,7 +37,7 @@ class Card:
 
 
 def _findings(page: Page) -> pl.DataFrame | None:
-    findings = causes.refused_findings(page.site.refused, page.project.id)
+    findings = causes.refused_findings(page.refused, page.project.id)
     if findings.is_empty():
         if page.totals is None or page.overview.run_id is None:
             return None

@@ -98,7 +98,7 @@ class User:
         self.follow("Remettre")
         self.press("Figer")
         self.press("Figer définitivement")
-        self.page.get_by_label("Graine").fill("81734")
+        self.page.get_by_label("Clé de tirage").fill("81734")
         self.press("Tirer")
         self.press("Tirer définitivement")
         self.press("Constituer le dossier")

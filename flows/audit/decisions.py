@@ -92,11 +92,11 @@ def _seed(typed: str | None, configured: str | None, last: str | None) -> str:
     if typed is not None and configured not in (None, typed):
         raise GlaneError(
             f"glane.toml gives audit_seed = {configured!r}. Use that seed, or remove it and run again.",
-            fr=f"La graine est déjà fixée à « {configured} » pour ce projet.",
+            fr=f"La clé de tirage est déjà fixée à « {configured} » pour ce projet.",
         )
     seed = next((each for each in (typed, configured, last) if each is not None), "")
     if not seed.strip():
-        raise GlaneError("Give the auditor's seed with --seed.", fr="Donnez la graine choisie par l’auditeur.")
+        raise GlaneError("Give the auditor's seed with --seed.", fr="Donnez la clé de tirage choisie par l’auditeur.")
     return seed
 
 

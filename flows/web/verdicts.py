@@ -38,8 +38,8 @@ _SENTENCES = {
         for stage, label in STAGES.items()
         for run, which in (("this run", "ce calcul"), (r"run 0*(\d+)-\S+", r"calcul n° \4"))
     },
-    rf"Sample drawn on {_DAY} with the seed (.+), for (.+) farms\.": r"Tirage du \3/\2/\1 : graine « \4 », taille \5.",
-    rf"Sample drawn on {_DAY} with the seed (.+)\.": r"Tirage du \3/\2/\1 : graine « \4 ».",
+    rf"Sample drawn on {_DAY} with the seed (.+), for (.+) farms\.": r"Tirage du \3/\2/\1 : clé « \4 », taille \5.",
+    rf"Sample drawn on {_DAY} with the seed (.+)\.": r"Tirage du \3/\2/\1 : clé « \4 ».",
     r"Entries of the ledger were lost: (.+)": r"Des gels ou des tirages ont été perdus : \1",
 }
 _RECOMPUTES = re.compile(r" is (.+?), but recomputes to ")

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from typer.testing import CliRunner
 
-from _glane.flows.cli import audit, forecast, reports, screen  # noqa: F401 (they add their commands)
+from _glane.flows.cli import audit, forecast, reports, screen, web  # noqa: F401 (they add their commands)
 from _glane.flows.cli.commands import app
 
 GLANE = Path(sysconfig.get_path("scripts")) / "glane"

@@ -1,1 +1,1 @@
-"""Every public function. `glane` gathers them, and the command line calls them."""
+"""What the command line and the pages call. Only what `glane` gathers is public."""

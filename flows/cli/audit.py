@@ -145,7 +145,7 @@ def bundle(
 
 @app.command()
 def verify(path: Annotated[Path, typer.Argument(metavar="ZIP", help="A bundle.")]) -> None:
-    """Check a bundle's hashes, and make its results, findings and reports again."""
+    """Check a bundle and recompute it. Its results, findings and reports are made again."""
     verdict = api.verify(path)
     lines = [f"SHA-256 {verdict.sha256}", *verdict.notes, *verdict.ledger]
     lines += ["Not checked:", *(f"  {each}" for each in verdict.not_checked)] if verdict.not_checked else []

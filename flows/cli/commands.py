@@ -21,7 +21,8 @@ from _glane.flows.cli.tree import tree_lines
 
 app = typer.Typer(
     help="Turns the yearly files of many farms into emission reductions that an auditor can recompute.",
-    epilog="Exit status: 0 done; 1 done, with errors among the findings; 2 nothing published.",
+    epilog="Start with `glane demo DIR`, or with `glane open DIR` in a browser.\n\n"
+    "Exit status: 0 done; 1 done, with errors among the findings; 2 nothing published.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -71,7 +72,7 @@ def init(
         list[Path] | None,
         typer.Option("--from", metavar="FILE...", help="Files, folders or zips that fill a workbook for each farm."),
     ] = None,
-    more: Annotated[list[Path] | None, typer.Argument(metavar="", hidden=True)] = None,
+    more: Annotated[list[Path] | None, typer.Argument(metavar="FILE", hidden=True)] = None,
 ) -> None:
     """Write a commented glane.toml and French workbooks to fill in."""
     from _glane.flows.cli.start import show_start
@@ -138,7 +139,7 @@ def query(
 
 @app.command("export")
 def export_file(workspace: Results, out: Annotated[Path, typer.Option(help="The .duckdb file to write.")]) -> None:
-    """Write the results, the methods' tables and the history as one DuckDB file that needs no workspace."""
+    """Write one DuckDB file that needs no workspace. It holds the results, the methods' tables and the history."""
     print(f"Wrote {plain(api.export(workspace, out))}")
 
 

@@ -19,7 +19,7 @@ _AMOUNTS = {
     "gross_tco2e": "gross tCO2e",
     "certifiable_tco2e": "certifiable",
     "in_doubt_tco2e": "in doubt",
-    "provisional_tco2e": "of which provisional",
+    "provisional_tco2e": "provisional",
 }
 
 

@@ -32,7 +32,7 @@ def simulate(
 
 @app.command()
 def sensitivity(workspace: Workspace, project: AnyProject = None) -> None:
-    """Rank the stand-in factors by their effect on the last run's certifiable total."""
+    """Rank the stand-in factors by their effect on the last run."""
     with display.progress() as progress:
         effects = api.sensitivity(workspace, project, progress=progress)
     for (project_id,), rows in effects.group_by("project_id", maintain_order=True):

@@ -42,7 +42,7 @@ def serve(
     ] = None,
     now: Annotated[bool, typer.Option("--now", help="Also run once at the start.")] = False,
 ) -> None:
-    """Run and write dated reports on the schedule of glane.toml, until Ctrl-C."""
+    """Run and report on the schedule of glane.toml, until Ctrl-C."""
     from _glane.flows.cli.display import show_failure
     from _glane.flows.orchestration.serve import serve as serve_deployment
 

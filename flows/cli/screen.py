@@ -30,7 +30,7 @@ def screen(
         ),
     ] = None,
 ) -> None:
-    """Estimate each farm's emissions and rank its levers, from its PAC declarations or field records alone."""
+    """Estimate each farm's emissions and rank its levers. Its PAC declarations or field records are enough."""
     from _glane.flows.cli.export import export
 
     pdf = out is not None and (out.is_dir() or out.suffix.lower() == ".pdf" or not (out.suffix or shape))

@@ -14,7 +14,7 @@ def open_in_browser(
     port: Annotated[int, typer.Option(min=0, max=65535, help="Default: any that is free.", show_default=False)] = 0,
     browser: Annotated[bool, typer.Option(help="Open the address in the default browser.")] = True,
 ) -> None:
-    """Serve the workspace as French pages, on this machine only, until Ctrl-C."""
+    """Conduct a campaign in a browser, in French. The pages are served to this machine only, until Ctrl-C."""
     from _glane.flows.web.server import serve
 
     serve(workspace.resolve(), port, browser)

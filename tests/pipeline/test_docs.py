@@ -5,7 +5,9 @@ from pathlib import Path
 import pytest
 
 import glane
+from _glane.flows.cli.display import show_outcome
 from _glane.flows.reports.dictionary import pages
+from tests.commands import invoked
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -20,8 +22,18 @@ def test_the_dictionary_is_that_of_the_contracts():
 def test_links_and_functions_exist(page):
     text = page.read_text(encoding="utf-8")
     assert [link for link in re.findall(r"\]\(([\w./-]+)[#)]", text) if not (page.parent / link).exists()] == []
+    for link, anchor in re.findall(r"\]\(([\w./-]*)#([^)]+)\)", text):
+        headings = re.findall(r"^#+ (.*)", (page.parent / (link or page.name)).read_text("utf-8"), re.MULTILINE)
+        assert anchor in [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings], link
     for module, name in re.findall(r"`((?:transforms|contracts|flows|warehouse)(?:\.\w+)+)\.(\w+)`", text):
         assert hasattr(importlib.import_module(f"_glane.{module}"), name), f"{module}.{name}"
+
+
+def test_each_command_has_its_whole_line_of_help_its_row_and_its_function():
+    listed = dict(re.findall(r"^  ([a-z]+)  +(.*)", invoked("--help").output, re.MULTILINE))
+    assert [line for line in listed.values() if line.endswith("...")] == []
+    assert set(re.findall(r"^\| `glane (\w+)", (ROOT / "docs/commands.md").read_text("utf-8"), re.M)) == set(listed)
+    assert set(listed) - set(glane.__all__) == {"open"}
 
 
 def test_the_first_workspace_of_the_readme_is_credited(tmp_path):
@@ -29,4 +41,12 @@ def test_the_first_workspace_of_the_readme_is_credited(tmp_path):
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(text, encoding="utf-8")
     outcome = glane.check(tmp_path)
-    assert (outcome.totals["credited_farms"].item(), outcome.findings.height) == (1, 0)
+    assert (outcome.totals["credited_farms"].item(), outcome.findings.height, outcome.doubts.height) == (1, 0, 0)
+    assert f"earns {outcome.totals['certifiable_tco2e'].item():.2f} tCO2e" in PAGES[0].read_text("utf-8")
+
+
+def test_the_readme_shows_the_totals_of_the_demo(demo, capsys):
+    show_outcome(
+        glane.Outcome(*(glane.query(demo, f"FROM {each}") for each in ("collective_totals", "findings"))), demo
+    )
+    assert capsys.readouterr().out.startswith(re.search(r"```text\n(.*?)```", PAGES[0].read_text("utf-8"), re.S)[1])

@@ -1,5 +1,6 @@
 """The examples of docs/queries.md, on the demo after a second run in which one dairy herd has a faulty cell."""
 
+import inspect
 import re
 import shutil
 import sys
@@ -73,3 +74,8 @@ def test_the_python_example_runs_and_every_function_is_listed(root, monkeypatch)
     assert (names["tree"]["farm_id"], names["terms"][0][0]) == (names["best"], "enteric_methane")
     assert names["owed"].filter(kind="correction")["farm_id"].to_list() == ["L01"]
     assert set(re.findall(r"`glane\.(\w+)\(", PAGE)) == {name for name in facade.__all__ if name.islower()}
+    for name, listed in re.findall(r"^\| `glane\.(\w+)(\(.*?\))`", PAGE, re.MULTILINE):
+        exec(f"def listed{listed}: ...", names)
+        true = inspect.signature(getattr(glane, name)).parameters.values()
+        plain = [each.replace(annotation=each.empty) for each in true if each.name != "progress"]
+        assert list(inspect.signature(names["listed"]).parameters.values()) == plain, name

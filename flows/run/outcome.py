@@ -45,7 +45,10 @@ class Outcome:
 
 def where_written(workbooks: Sequence[Path], unwritten: Sequence[Path]) -> list[str]:
     """What to tell of the workbooks of findings."""
-    lines = [f"Findings in French: {path}, and by farm in the folder {path.stem}/ beside it." for path in workbooks]
+    lines = []
+    for path in workbooks:
+        by_farm = any(path.with_suffix("").glob("*.xlsx"))
+        lines.append(f"Findings in French: {path}{f', and by farm in the folder {path.stem}/ beside it' * by_farm}.")
     if unwritten:
         lines.append(
             f"{len(unwritten):,} workbook(s) of findings could not be replaced, such as {unwritten[0]}. "

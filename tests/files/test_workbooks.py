@@ -134,7 +134,7 @@ def test_each_farm_gets_its_own_findings_as_text_and_stale_ones_go(tmp_path):
 
 def test_a_check_that_a_file_stops_still_writes_its_findings(tmp_path):
     harness.write(tmp_path, "dairy", {"farms": "farm_id,reference\nA,generic\n", "vide.xlsx": b""})
-    with pytest.raises(glane.GlaneError, match=r"anomalies\.xlsx"):
+    with pytest.raises(glane.GlaneError, match=r"anomalies\.xlsx\.\n"):
         glane.check(tmp_path)
     assert rows_of(tmp_path / "reports" / "p" / "anomalies.xlsx")[0][1:3] == ("Erreur", "vide.xlsx")
 

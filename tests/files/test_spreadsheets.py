@@ -15,7 +15,6 @@ from _glane.contracts.refusals import Refused
 from _glane.flows.ingest.archives import Archive, Budget
 from _glane.flows.ingest.grid import rows_of
 from _glane.flows.ingest.sheets import MERGED, STORED
-from _glane.flows.ingest.spreadsheets import repeats
 from _glane.flows.ingest.spreadsheets.ods import read_ods
 from _glane.flows.ingest.spreadsheets.values import UNCOMPUTED
 from _glane.flows.ingest.spreadsheets.xls import read_xls
@@ -67,7 +66,8 @@ def large_sheet(monkeypatch, cells, last=""):
     merges = b'</sheetData><mergeCells><mergeCell ref="A1:C1"/><mergeCell ref="B7:B9"/></mergeCells>'
     book = zipped(unzipped(book) | {SHEET: unzipped(book)[SHEET].replace(b"</sheetData>", merges)})
     with monkeypatch.context() as patch:
-        patch.setattr(repeats, "LARGE_BYTES", 0)
+        patch.setattr("_glane.flows.ingest.spreadsheets.xlsx.LARGE_BYTES", 0)
+        patch.setattr("_glane.flows.ingest.archives._CHUNK", 700)
         ((_, grid),) = read_xlsx(Archive(book, Budget()), lambda _: True)
     by_repeats = not isinstance(grid, list)
     read = rows_of(grid) if by_repeats else grid

@@ -1,8 +1,9 @@
 """A large xlsx sheet repeats a few cells many times. Each is read once, from a small sheet that lists them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from itertools import product
+from itertools import chain, product
 from string import ascii_uppercase, digits
 
 import numpy as np
@@ -15,7 +16,7 @@ from _glane.flows.ingest.spreadsheets import values
 
 # A smaller sheet, or one whose cells come fewer times on average, is read sooner as it stands.
 LARGE_BYTES, _TIMES = 2**18, 3
-_LAST_LINE = 2**20
+_LAST_LINE, _LONGEST_ROW = 2**20, 16 * limits.MB
 _OPENS, _CLOSES = b"<sheetData>", b"</sheetData>"
 _LETTERS = ["".join(each) for length in (1, 2, 3) for each in product(ascii_uppercase, repeat=length)]
 _COLUMN = pl.Enum(_LETTERS[: limits.COLUMNS])
@@ -49,36 +50,45 @@ class Repeats:
         return _merged(pl.DataFrame(cells | {"line": pl.Series(kept, dtype=pl.Int32)}), spans)
 
 
-def repeats_in(xml: bytes) -> Repeats | None:
-    """None unless the sheet is large and written the usual way: rows of nothing but cells that begin `<c r="`."""
-    start, end = xml.find(_OPENS) + len(_OPENS), xml.rfind(_CLOSES)
-    if end - start < LARGE_BYTES or start < len(_OPENS):
+def repeats_in(chunks: Iterator[bytes]) -> Repeats | None:
+    """None unless the sheet is written the usual way: rows of nothing but cells that begin `<c r="`."""
+    head, opens, first = next(chunks, b"").partition(_OPENS)
+    if not opens:
         return None
-    rows = xml.split(b"</row>")
-    rows[0], rows[-1] = rows[0][start:], rows[-1].rpartition(_CLOSES)[0]
+    rest, pieces, kinds = b"", [], pl.Categories.random()
+    with ThreadPoolExecutor(2) as pool:  # Rows are placed while the next ones are unpacked.
+        for chunk in chain([first], chunks):
+            *rows, rest = (rest + chunk).split(b"</row>")
+            pieces.append(pool.submit(_places, rows, kinds))
+            if len(rest) > _LONGEST_ROW:
+                return None
+    last, closes, tail = rest.partition(_CLOSES)
     try:
-        places = _places(pl.LazyFrame({"row": rows}, {"row": pl.Binary}))
+        places = pl.concat([*(each.result() for each in pieces), _places([last], kinds)])
     except (pl.exceptions.InvalidOperationError, pl.exceptions.ComputeError):
         return None
     distinct = places["cell"].unique()
     cells = distinct.cast(pl.String)
     usual = cells.str.contains(_CELL) & ~cells.str.contains(_NOT_IN_CELL)
     placed = places["line"].is_between(1, _LAST_LINE).all(ignore_nulls=False)
-    if not (placed and usual.all(ignore_nulls=False) and 0 < len(cells) < min(places.height / _TIMES, _LAST_LINE)):
+    if not (
+        closes and placed and usual.all(ignore_nulls=False) and 0 < len(cells) < min(places.height / _TIMES, _LAST_LINE)
+    ):
         return None
     lines = zip(distinct.to_physical() + 1, cells, strict=True)
     listing = "".join(f'<row r="{line}"><c r="A{line}"{cell}</row>' for line, cell in sorted(lines))
     places = places.select("line", "column", listed=pl.col("cell").to_physical() + 1)
-    return Repeats(xml[:start] + listing.encode() + xml[end:], places)
+    return Repeats(head + opens + listing.encode() + closes + tail, places)
 
 
-def _places(rows: pl.LazyFrame) -> pl.DataFrame:
+def _places(rows: list[bytes], kinds: pl.Categories) -> pl.DataFrame:
     """Each cell's line and column, and the rest of its XML. Raises if a row holds anything with no such place."""
     parts, place = pl.col("row"), pl.col("field_0")
     # Whatever else precedes the first cell is taken for one, and has no place.
     tags = parts.list.first().str.contains(_ROW_TAGS).cast(pl.Int64)
     return (
-        rows.select(parts.cast(pl.String).str.split('<c r="'))
+        pl.LazyFrame(pl.Series("row", rows, pl.Binary))
+        .select(parts.cast(pl.String).str.split('<c r="'))
         .select(parts.list.slice(tags))
         .explode("row")
         .drop_nulls()
@@ -86,9 +96,9 @@ def _places(rows: pl.LazyFrame) -> pl.DataFrame:
         .select(
             line=place.str.strip_chars_start(ascii_uppercase).cast(pl.Int32),
             column=place.str.strip_chars_end(digits).cast(_COLUMN).to_physical(),
-            cell=pl.col("field_1").cast(pl.Categorical(pl.Categories.random())),
+            cell=pl.col("field_1").cast(pl.Categorical(kinds)),
         )
-        .collect(engine="streaming")
+        .collect()
     )
 
 

@@ -16,7 +16,7 @@ from _glane.flows.ingest.archives import Archive, intact, zipped
 from _glane.flows.ingest.sheets import Grid
 from _glane.flows.ingest.spreadsheets import values
 from _glane.flows.ingest.spreadsheets.hidden import spelled_out
-from _glane.flows.ingest.spreadsheets.repeats import Repeats, repeats_in
+from _glane.flows.ingest.spreadsheets.repeats import LARGE_BYTES, Repeats, repeats_in
 
 # The formats that a file names by number alone, each as a code of its kind (18.8.30).
 _BUILT_IN = {
@@ -40,13 +40,19 @@ class Package:
     def is_workbook(self) -> bool:
         return self.main in self._names and self.main.endswith(".xml") and not self.main.startswith(("word/", "ppt/"))
 
+    def size(self, part: str) -> int:
+        return self._archive.members[self._names[part]].file_size if part in self._names else 0
+
+    def chunks(self, part: str) -> Iterator[bytes]:
+        return self._archive.chunks(self._names[part]) if part in self._names else iter(())
+
     def read(self, part: str) -> bytes:
-        return self._archive.whole(self._names[part]) if part in self._names else b""
+        return b"".join(self.chunks(part))
 
     def tree(self, part: str) -> Element:
-        limits.check_size(len(xml := self.read(part)), limits.XML_BYTES)
+        limits.check_size(self.size(part), limits.XML_BYTES)
         with intact():
-            return fromstring(xml or b"<absent/>", forbid_dtd=True)
+            return fromstring(self.read(part) or b"<absent/>", forbid_dtd=True)
 
     def links(self, part: str) -> dict[str, tuple[str, str]]:
         """The kind and the name of each part that this one refers to, by identifier."""
@@ -70,8 +76,8 @@ def read_xlsx(archive: Archive, wanted: Callable[[str], bool]) -> Iterator[tuple
     repeats: list[Repeats | None] = []
 
     def plain(name: str, part: str) -> bytes:
-        repeats.append(found := repeats_in(xml := package.read(part)))
-        return spelled_out(name, found.listing if found else xml, formats, computed=computed)
+        repeats.append(found := repeats_in(package.chunks(part)) if package.size(part) > LARGE_BYTES else None)
+        return spelled_out(name, found.listing if found else package.read(part), formats, computed=computed)
 
     with intact(CalamineError):
         sheets = [

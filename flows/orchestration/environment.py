@@ -51,11 +51,7 @@ def _temporary_home() -> Path:
 @contextmanager
 def prefect_environment() -> Iterator[bool]:
     """Yields whether the user's Prefect settings name a server. If none does, they are hidden, but for log levels."""
-    os.environ.update(_QUIET | dict(os.environ) | NO_TELEMETRY)
-    try:
-        Path.home()
-    except RuntimeError:  # Prefect cannot be imported by a user who has none.
-        os.environ["HOME"] = str(prefect_home())
+    os.environ.update(_variables())
     warnings.filterwarnings("ignore", "Failed to create the Prefect home")
     try:
         url = _read_settings()
@@ -66,14 +62,30 @@ def prefect_environment() -> Iterator[bool]:
     if url:
         yield True
         return
-    for name in [name for name in os.environ if _is_hidden(name.upper())]:
+    private = private_variables()
+    for name in os.environ.keys() - private.keys():
         del os.environ[name]
-    direct = ",".join(filter(None, ["127.0.0.1", os.environ.get("no_proxy") or os.environ.get("NO_PROXY")]))
-    os.environ.update(NO_TELEMETRY, PREFECT_HOME=str(prefect_home()), no_proxy=direct, NO_PROXY=direct)
+    os.environ.update(private)
     # Prefect reads prefect.toml, pyproject.toml and .env in the current folder, whenever it makes its settings.
     with chdir(prefect_home()):
         _read_settings()
         yield False
+
+
+def _variables() -> dict[str, str]:
+    variables = _QUIET | dict(os.environ) | NO_TELEMETRY
+    try:
+        Path.home()
+    except RuntimeError:  # Prefect cannot be imported by a user who has none.
+        variables["HOME"] = str(prefect_home())
+    return variables
+
+
+def private_variables() -> dict[str, str]:
+    """Those of this process, for a server of glane's own and for its client."""
+    kept = {name: value for name, value in _variables().items() if not _is_hidden(name.upper())}
+    direct = ",".join(filter(None, ["127.0.0.1", kept.get("no_proxy") or kept.get("NO_PROXY")]))
+    return kept | NO_TELEMETRY | {"PREFECT_HOME": str(prefect_home()), "no_proxy": direct, "NO_PROXY": direct}
 
 
 def _is_hidden(name: str) -> bool:

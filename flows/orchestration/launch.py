@@ -6,7 +6,8 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from _glane.flows.orchestration import process
+from _glane.flows.orchestration import process, run_server
+from _glane.flows.orchestration.environment import prefect_environment
 
 if TYPE_CHECKING:
     from _glane.flows.run.outcome import Outcome
@@ -24,10 +25,11 @@ def run(root: Path, cluster: str | None, partitions: int | None, reuse: bool, pr
     if not (nested or process.owned):
         outcome: Outcome = process.in_child(partial(run, root, cluster, partitions, reuse), progress)
         return outcome
+    # The server comes before any slow import, and so before it is known whether the user's settings name another.
+    engine = _as_flow if nested else partial(_with_a_server, server=run_server.start())
     from _glane.flows.run import pipeline
 
-    engine = partial(_as_flow if nested else _with_a_server, cluster=cluster, progress=progress)
-    return pipeline.run(root, engine, partitions=partitions, reuse=reuse)
+    return pipeline.run(root, partial(engine, cluster=cluster, progress=progress), partitions=partitions, reuse=reuse)
 
 
 def _as_flow(job: "Job", cluster: str | None, progress: "Progress | None") -> "Outcome":
@@ -36,28 +38,30 @@ def _as_flow(job: "Job", cluster: str | None, progress: "Progress | None") -> "O
     return take_over(job, cluster, progress)
 
 
-def _with_a_server(job: "Job", cluster: str | None, progress: "Progress | None") -> "Outcome":
-    """The user's, if their Prefect settings name one. The files are read meanwhile."""
-    from _glane.flows.orchestration.environment import prefect_environment
+def _with_a_server(
+    job: "Job", server: run_server.RunServer, cluster: str | None, progress: "Progress | None"
+) -> "Outcome":
+    """The user's, if their Prefect settings name one. The work begins meanwhile."""
     from _glane.flows.run.stages import reading_ahead
 
     with ExitStack() as stack:
         sys.setswitchinterval(_SWITCH_SECONDS)
         if cluster is None:  # On a cluster, the partitions wait for the number of workers.
             stack.enter_context(reading_ahead(job))
-        if stack.enter_context(prefect_environment()):
-            from _glane.flows.orchestration.client import greet
-
-            greet()
-        else:
-            from _glane.flows.orchestration import server
-
-            stack.enter_context(server.using(server.for_runs()))
+        theirs = stack.enter_context(prefect_environment())
         from prefect.events.worker import EventsWorker
         from prefect.logging.handlers import APILogWorker
 
+        from _glane.flows.orchestration.client import greet
+        from _glane.flows.orchestration.flow import take_over
+
+        if theirs:
+            server.stop()
+            greet()
+        else:
+            stack.enter_context(server.settings())
         sys.setswitchinterval(_USUAL_SWITCH_SECONDS)
         # Sent now, since the server may be gone by the time that Prefect's own exit handlers run.
         stack.callback(APILogWorker.drain_all, timeout=10)
         stack.callback(EventsWorker.drain_all, timeout=10)
-        return _as_flow(job, cluster, progress)
+        return take_over(job, cluster, progress)

@@ -17,7 +17,7 @@ import threading
 import traceback
 import warnings
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -82,13 +82,21 @@ def _child(shared: bool) -> subprocess.Popen[bytes]:
     with suppress(IndexError):
         if shared and (child := _idle[os.getpid()].pop()).poll() is None:
             return child
-    start = f"from {__name__} import answer_calls; answer_calls()"
-    # In its own session, Ctrl-C reaches it once, through `_stop`.
+    return spawn(answer_calls, os.environ)
+
+
+def spawn(
+    entry: Callable[[], None], variables: Mapping[str, str], folder: Path | None = None
+) -> subprocess.Popen[bytes]:
+    """A Python that finds the same modules, and calls a function. In its own session, Ctrl-C does not reach it."""
+    start = f"from {entry.__module__} import {entry.__name__} as entry; entry()"
+    paths = os.pathsep.join(str(Path(each).absolute()) for each in sys.path)
     return subprocess.Popen(
         [sys.executable, "-P", "-u", "-c", start],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
-        env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "PYTHONIOENCODING": "utf-8"},
+        env={**variables, "PYTHONPATH": paths, "PYTHONIOENCODING": "utf-8"},
+        cwd=folder,
         start_new_session=True,
     )
 

@@ -1,20 +1,16 @@
-"""The servers of glane's own, on loopback, each in a thread: a run's, and the whole one of `glane serve`.
+"""The servers of glane's own, on loopback: a run's, and the whole one of `glane serve`.
 
 Prefect's own ephemeral server takes twice as long to start, answers anyone, and prints tracebacks at exit.
 """
 
 import asyncio
-import atexit
 import contextvars
-import shutil
 import socket
 import sqlite3
-import tempfile
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
-from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -26,43 +22,41 @@ from prefect.server.database import provide_database_interface
 from prefect.settings import Profile, Settings, get_current_settings
 
 from _glane.contracts.errors import GlaneError
-from _glane.flows.orchestration.environment import prefect_home
 from _glane.flows.orchestration.guard import Guard, new_secret
 
 _USUAL_PORT = 4200
-_STALE_SECONDS = 7 * 24 * 3600
 
 
-def using(settings: Settings) -> SettingsContext:
+def _using(settings: Settings) -> SettingsContext:
     return SettingsContext(profile=Profile(name="glane"), settings=settings)
 
 
-@cache
-def for_runs() -> Settings:
-    """Start this process's server, and return the settings that reach it.
+def for_runs(folder: Path, ready: Callable[[str, str], None]) -> None:
+    """Serve until the process ends. `ready` is given the address and the secret.
 
-    Each process has its own database, so that runs never wait on each other. It starts as a copy of an empty one
-    that is already migrated, since migrating takes seconds. The app's background services stay off: they only keep a
-    history, which ends with the process, and they take seconds to stop.
+    The database starts as a copy of an empty one that is already migrated, since migrating takes seconds. The app's
+    background services stay off: they only keep a history, which ends with the process.
     """
-    folder, template = _own_folder(), prefect_home() / f"empty-{prefect.__version__}.db"
+    template, secret = folder.parent / f"empty-{prefect.__version__}.db", new_secret()
     migrated = _copy_database(template, folder / "prefect.db")
-    settings, stop = _start(folder, _listen(0), new_secret(), whole=False, migrate=not migrated)
-    atexit.register(stop)
+    settings, _, thread = _start(folder, _listen(0), secret, whole=False, migrate=not migrated)
     if not migrated and _copy_database(folder / "prefect.db", folder / "empty.db"):
         (folder / "empty.db").replace(template)
-    return settings
+    ready(str(settings.api.url), secret)
+    thread.join()
 
 
 @contextmanager
 def for_schedules(folder: Path, port: int | None, secret: str) -> Iterator[Settings]:
     """A server with its scheduler and its pages, as the current one. `folder` keeps its history."""
-    settings, stop = _start(folder, _listen(port), secret, whole=True, migrate=False)
+    settings, server, thread = _start(folder, _listen(port), secret, whole=True, migrate=False)
     try:
-        with using(settings):
+        with _using(settings):
             yield settings
     finally:
-        stop()
+        # A thread that still runs native code when the interpreter ends can crash it.
+        server.should_exit = True
+        thread.join(timeout=20)
 
 
 def _listen(port: int | None) -> socket.socket:
@@ -76,7 +70,7 @@ def _listen(port: int | None) -> socket.socket:
 
 def _start(
     folder: Path, listener: socket.socket, secret: str, *, whole: bool, migrate: bool
-) -> tuple[Settings, Callable[[], None]]:
+) -> tuple[Settings, uvicorn.Server, threading.Thread]:
     """Once in a process, since Prefect keeps the first database that it opens."""
     chosen: dict[Any, Any] = {
         "api.url": f"http://127.0.0.1:{listener.getsockname()[1]}/api",
@@ -86,9 +80,9 @@ def _start(
         "server.memo_store_path": folder / "memo_store.toml",
         "server.ui.enabled": whole,
         "server.ui.api_url": "/api",
-        "server.ui.static_directory": str(prefect_home() / "pages"),
+        "server.ui.static_directory": str(folder.parent / "pages"),
     }
-    with using(settings := get_current_settings().copy_with_update(chosen)):
+    with _using(settings := get_current_settings().copy_with_update(chosen)):
         app = Guard(create_app(ephemeral=not whole), secret)
         config = uvicorn.Config(app, lifespan="on" if whole else "off", log_config=None, timeout_graceful_shutdown=3)
         server = uvicorn.Server(config)
@@ -103,25 +97,9 @@ def _start(
     while thread.is_alive() and not server.started:
         time.sleep(0.01)
     if not server.started:
-        kept = folder if whole else prefect_home()
+        kept = folder if whole else folder.parent
         raise GlaneError(f"Prefect's local server did not start. Delete its cache, {kept}, and run again.")
-    return settings, partial(_stop, server, thread)
-
-
-def _stop(server: uvicorn.Server, thread: threading.Thread) -> None:
-    """A thread that still runs native code when the interpreter ends can crash it."""
-    server.should_exit = True
-    thread.join(timeout=20)
-
-
-def _own_folder() -> Path:
-    for left in prefect_home().glob("process-*"):
-        with suppress(FileNotFoundError):  # Its process has just ended.
-            if time.time() - left.stat().st_mtime > _STALE_SECONDS:
-                shutil.rmtree(left, ignore_errors=True)
-    folder = Path(tempfile.mkdtemp(prefix="process-", dir=prefect_home()))
-    atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    return folder
+    return settings, server, thread
 
 
 def _copy_database(source: Path, target: Path) -> bool:

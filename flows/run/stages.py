@@ -2,7 +2,7 @@
 
 import tempfile
 import threading
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
@@ -142,8 +142,21 @@ def ingest(job: Job, project_id: str) -> Plan:
 
 
 def reading_ahead(job: Job) -> AbstractContextManager[None]:
-    """Ingests the projects in turn, until a first `ingest` is called. Each then returns what was done for it."""
-    return job.prefetch.on({each.id: partial(_ingest, job, each.id) for each in job.workspace.projects})
+    """Takes the projects in turn, until a first `ingest` is called. Each stage then finds what was done for it."""
+    works: dict[str, Callable[[Checkpoint], Any]] = {}
+    for each in job.workspace.projects:
+        works[each.id] = partial(_ingest, job, each.id)
+        works[f"{each.id}/computed"] = partial(_compute_ahead, job, each.id)
+    return job.prefetch.on(works)
+
+
+def _compute_ahead(job: Job, project_id: str, checkpoint: Checkpoint) -> None:
+    """Several partitions wait for their threads. A fault leaves no receipt, so its stage meets it again."""
+    read = Receipt(job.run.project(project_id), "ingest").read()
+    if read["usable"] and len(read["partitions"]) == 1:
+        for stage in (validate, transform):
+            checkpoint()
+            stage(job, project_id, *read["partitions"])
 
 
 def _ingest(job: Job, project_id: str, checkpoint: Checkpoint) -> Plan:

@@ -19,10 +19,12 @@ def own_server(_tell):
     with prefect_environment():
         from prefect.analytics import is_telemetry_enabled
 
-        from _glane.flows.orchestration import server
+        from _glane.flows.orchestration import run_server
 
-        chosen = server.for_runs()
-        telemetry = [is_telemetry_enabled(), chosen.server.analytics_enabled]
+        chosen = run_server.start().settings().settings
+        owner = tuple(chosen.api.auth_string.get_secret_value().split(":"))
+        served = httpx.get(f"{chosen.api.url}/admin/settings", auth=owner, trust_env=False, timeout=60).json()
+        telemetry = [is_telemetry_enabled(), served["server"]["analytics_enabled"]]
     telemetry += [chosen.cloud.enable_orchestration_telemetry, chosen.telemetry.enable_resource_metrics]
     return chosen.api.url, chosen.api.auth_string.get_secret_value(), telemetry
 

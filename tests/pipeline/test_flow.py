@@ -6,7 +6,7 @@ import socket
 import pytest
 
 import glane
-from _glane.flows.orchestration import process
+from _glane.flows.orchestration import process, run_server
 from _glane.flows.orchestration.environment import prefect_home
 from _glane.flows.run import stages
 from tests.dairy.herds import herd, tonnes
@@ -35,6 +35,17 @@ def test_the_server_of_a_run_answers_its_owner_alone_with_telemetry_off(root, mo
     assert_closed(url.removesuffix("/api"), secret)
     assert holders(secret, root, *prefect_home().glob("process-*")) == []
     assert prefect_home().stat().st_mode & 0o777 == 0o700
+
+
+def test_a_server_that_cannot_start_is_told_and_leaves_nothing(tmp_path, monkeypatch):
+    (tmp_path / "prefect.py").write_text("raise ImportError('made up')")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(run_server, "prefect_home", lambda: tmp_path)
+    server = run_server.RunServer()
+    with pytest.raises(glane.GlaneError, match=r"did not start.*made up"):
+        server._wait()
+    server.stop()
+    assert not list(tmp_path.glob("process-*"))
 
 
 def test_the_findings_of_a_refused_run_reach_the_caller(root):

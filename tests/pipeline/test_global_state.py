@@ -21,6 +21,7 @@ CHANGES = re.compile(
 OWN_PROCESS = {
     "flows/cli/__init__.py",
     "flows/web/server.py",
+    "flows/orchestration/run_server.py",
     *(f"flows/orchestration/{name}.py" for name in ("process", "scheduled", "launch", "environment", "worker")),
 }
 

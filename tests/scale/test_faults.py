@@ -11,6 +11,7 @@ import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from pathlib import Path
 
 import polars as pl
 import psutil
@@ -29,6 +30,7 @@ from tests.harness import write
 DIRECT = (
     "import _glane.flows.orchestration.launch as o, _glane.flows.run.pipeline as p\n"
     "o._with_a_server = lambda job, **_: p.execute(job)\n"
+    "o.run_server.start = lambda: None\n"
 )
 MAIN = "from _glane.flows.cli import main; main()"
 
@@ -71,15 +73,17 @@ def test_a_killed_run_leaves_the_last_warehouse_and_the_next_succeeds(root, text
 def test_a_signal_ends_the_flow_with_no_traceback_and_no_process_left(root, number, status):
     hang = (
         "import _glane.flows.run.stages as s, time\n"
-        "def transform(*_): print('computing', flush=True); time.sleep(600)\n"
-        "s.transform = transform\n"
+        "def aggregate(*_): print('computing', flush=True); time.sleep(600)\n"
+        "s.aggregate = aggregate\n"
     )
     process = start(hang + MAIN, root, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler))
     assert process.stdout.readline() == "computing\n"
-    children = psutil.Process(process.pid).children(recursive=True)
+    (server,) = psutil.Process(process.pid).children(recursive=True)
+    its_folder = Path(server.cwd())
     process.send_signal(number)
     _, told = process.communicate(timeout=120)
-    assert (process.returncode, "Traceback" in told, children, farms(root)) == (status, False, [], 1)
+    # The server shares these pipes, so it has ended too.
+    assert (process.returncode, "Traceback" in told, its_folder.exists(), farms(root)) == (status, False, False, 1)
     pipeline.run(root)
     assert farms(root) == 2
 
@@ -123,7 +127,7 @@ def test_a_write_that_fails_in_another_thread_stops_the_run(root, monkeypatch, o
     assert farms(root) == 1
 
 
-@pytest.mark.parametrize("most_bytes", [1000, 100_000, 2_000_000])
+@pytest.mark.parametrize("most_bytes", [1000, 100_000, 500_000])
 def test_a_full_disk_is_told_and_loses_nothing(root, most_bytes):
     process = start(
         DIRECT + MAIN, root, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (most_bytes, most_bytes))

@@ -36,6 +36,22 @@ def test_each_file_is_read_once_and_python_is_left_as_it_was(root, monkeypatch):
     assert sys.getswitchinterval() == usual
 
 
+@pytest.mark.parametrize("fails", [False, True])
+def test_a_small_project_is_computed_meanwhile_and_again_only_after_a_fault(root, monkeypatch, fails):
+    threads, begun, compute = [], threading.Event(), stages.compute
+
+    def noted(*arguments):
+        threads.append(threading.current_thread() is threading.main_thread())
+        begun.set()
+        if fails and len(threads) == 1:
+            raise OSError("The share is away")
+        return compute(*arguments)
+
+    monkeypatch.setattr(stages, "compute", noted)
+    outcome = pipeline.run(root, ahead(lambda job: begun.wait(120) and pipeline.execute(job)))
+    assert (outcome.totals["credited_farms"].to_list(), threads) == ([1], [False, True] if fails else [False])
+
+
 def test_the_first_claim_waits_for_the_work_in_hand_and_leaves_the_rest_to_their_tasks():
     head, begun, done, main = Prefetch(), threading.Event(), [], threading.current_thread()
 

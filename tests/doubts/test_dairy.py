@@ -125,6 +125,41 @@ def test_yields_are_judged_over_the_project_and_against_each_other():
     assert doubts(result, "daily_doubled") == {("yield_basis", "farm"): pytest.approx(2 * WHOLE)}
 
 
+def growing(farm_id, *cows):
+    tables = with_lever(farm_id, years=range(2020, 2026), shares=dict.fromkeys(map(str, range(2021, 2026)), 60))
+    for year, count in enumerate(cows, 2020):
+        tables = edited(tables, "milk_production", str(year), cows=count)
+    return tables
+
+
+def yielding(tables, kg, *months):
+    return edited(tables, "milk_production", *months, milk_kg_per_cow_year=kg, milk_kg_per_cow_day=kg / 320)
+
+
+def test_growth_and_the_gap_to_a_generic_system_are_no_slips():
+    def generic(farm_id, kg):
+        return yielding(with_lever(farm_id, years=(2021,), **GENERIC), kg, "2021")
+
+    result = run(
+        growing("steady", 50, 56, 63, 70, 79, 88),
+        growing("one_year", 50, 56, 63, 140, 79, 88),
+        growing("every_year", 50, 112, 126, 140, 158, 176),
+        growing("large", 400),
+        growing("tenfold", 500),
+        generic("holstein", 11_000),
+        generic("beyond", 13_000),
+        yielding(generic("one_month", 7000), 11_000, "2021-05", "2021-06"),
+    )
+    assert set(result.table("doubts")["farm_id", "code"].rows()) == {
+        *((farm_id, "implausible_milk") for farm_id in ("one_year", "every_year")),
+        *((farm_id, "implausible_yield") for farm_id in ("beyond", "one_month")),
+        ("tenfold", "implausible_herd"),
+    }
+    honest = result.farm("steady")["certifiable_tco2e"]
+    for slip in map(result.farm, ("one_year", "every_year")):
+        assert 0.85 * honest < slip["certifiable_tco2e"] - slip["in_doubt_tco2e"] <= honest
+
+
 def test_the_collective_sums_its_farms_and_lists_the_largest_first(result):
     total = result.table("collective_totals")["in_doubt_tco2e"].item()
     assert total == pytest.approx(result.table("farm_reductions")["in_doubt_tco2e"].sum())

@@ -35,10 +35,26 @@ def partly_unstored(pct, tables):
     return tables | {"manure_routes": routes}
 
 
-def short_of_feed(frac, herd=None):
+def short_of_feed(frac, herd=None, start=None, levers=("misting",)):
     tables = year(herd=herd)
     tables["feeds"][-1]["eaten_t"] -= frac * sum(row["eaten_t"] for row in tables["feeds"])
-    return by_gte(tables, levers=["misting", "feed_conversion"])
+    return by_gte(tables, start, levers=[*levers, "feed_conversion"])
+
+
+def digesting_short_of_feed(frac, start=None):
+    return short_of_feed(frac, Herd(covered_pit=True), start, ["digestion_psychrophilic"])
+
+
+def two_sow_feeds():
+    tables = year("start")
+    tables["feeds"][0]["eaten_t"] /= 2
+    tables["feeds"].append(tables["feeds"][0] | {"feed": "Allaitante"})
+    return tables
+
+
+def all_lower(frac):
+    """Feed falls by 0.1 kg per kg, and two other posts by this share of their 0.5."""
+    return farm(START, END | dict.fromkeys(("housing_kgco2e", "storage_treatment_kgco2e"), 50_000 * (1 - frac)))
 
 
 def fattened_in(places):
@@ -97,13 +113,15 @@ def declared(stage, **cells):
 
 # Each doubt: a farm that has it, words of its message, and a farm short of it. Then the tonnes at stake, where shown.
 DOUBTS = {
-    # Noise is at most a quarter of the whole fall: 3,333 kg a year beside the 10,000 of feed.
+    # A post's noise is at most 1 % of the indicator, or 3,000 kg a year.
     "no_lever": (
         farm(START, END | {"housing_kgco2e": 43_000}),
         "35.00 tCO2e before rebates come from housing_post",
         farm(START, END | {"housing_kgco2e": 47_500}),
         35,
     ),
+    # All noise is at most half of what the levers give: 5,000 kg a year beside the 10,000 of feed.
+    "no_lever together": (all_lower(0.054), "storage_treatment_post", all_lower(0.046), 27),
     "no_lever removal": (
         farm(START, END | {"housing_kgco2e": 30_000}, levers=["low_impact_feed", "frequent_removal"]),
         "housing_post",
@@ -112,7 +130,7 @@ DOUBTS = {
     ),
     # 5 % of 3 kg, on 100 t for 5 years.
     "no_lever corrected": (corrected(2019, 3.15), "corrective_factor", corrected(2021, 3.02), 75),
-    "no_lever herd": (by_gte(eco(conversion=2.6)), "from herd", by_gte(eco(conversion=2.74))),
+    "no_lever herd": (by_gte(eco(conversion=2.6)), "from herd", by_gte(eco(conversion=2.69))),
     "no_lever protein": (
         by_gte(change(eco(), "feeds", "sows", crude_protein_pct=12.5)),
         "The N in the feed of sows goes from 23.2 to 20 kg/t",
@@ -159,6 +177,12 @@ DOUBTS = {
     "thin_record": (farm(tables={"nitrogen": [nitrogen(2020)]}), "row of 2025", spreading(15_000, 100), 50),
     "thin_record places": (by_gte(without_pregnant_sows()), "of its stage's places", by_gte(renamed(eco()))),
     "conversion_drift": (short_of_feed(0.011), "falls 1.1 % more", short_of_feed(0.009)),
+    "conversion_drift beside a digester": (digesting_short_of_feed(0.032), "3.2 %", digesting_short_of_feed(0.028)),
+    "conversion_drift with a feed fewer": (
+        digesting_short_of_feed(0.015, two_sow_feeds()),
+        "1.5 %",
+        digesting_short_of_feed(0.009, two_sow_feeds()),
+    ),
     "feed_basis": (
         by_gte(declared("end", footprint_kgco2e_per_t=440)),
         "footprint_kgco2e_per_t is declared for 0 % of the feed of fattening",
@@ -207,7 +231,7 @@ OTHERS = {
     "removal by GEEP": by_gte(eco(removal=TWICE_A_WEEK), geep=True)
     | {"diagnostics": [START, END | {"housing_kgco2e": 45_000}]},
     "removal digested": removing(),
-    "drift beside a gain": short_of_feed(0.014, Herd(conversion=2.6)),
+    "drift beside a gain": short_of_feed(0.014, Herd(conversion=2.68)),
     "half digested": removing(end=half_digested()),
     "slip in the reference": removing(change(year("start"), "feeds", "sows", energy_digestibility_pct=41.5)),
     # 5,819 pigs leave and 5,819 ÷ 0.962 enter, for 90 kg at 830 g a day: 1,763 are present, or 1.15 × 1,533.
@@ -293,9 +317,9 @@ def test_a_slip_in_the_reference_leaves_what_the_honest_farm_earns(done):
 
 
 def test_only_the_drift_of_a_better_conversion_is_at_stake(done):
-    """Conversion gains about 4 % of the indicator, and the missing feed 1.4 % more."""
+    """Conversion gains about 2 % of the indicator, and the missing feed 1.4 % more."""
     result = done.farm("drift beside a gain")
-    assert 0.1 < result["in_doubt_tco2e"] / result["certifiable_tco2e"] < 0.3
+    assert 0.3 < result["in_doubt_tco2e"] / result["certifiable_tco2e"] < 0.5
 
 
 def test_oddities_are_told(done):

@@ -95,12 +95,21 @@ MORE_MILK = Doubt(
     "En {month:%m/%Y}, le troupeau donne {milk_kg:.0f} kg de lait, contre {usual_milk_kg:.0f} kg d’ordinaire. "
     "Vérifiez le nombre de vaches et leur production journalière.",
 )
+LARGE_HERD = Doubt(
+    "implausible_herd",
+    "Effectif inhabituel",
+    "The herd has {cows:.0f} cows, far more than nearly any in France, and every gain is in proportion to that. Check "
+    "the number.",
+    "Le troupeau compte {cows:.0f} vaches, bien plus que la quasi-totalité des troupeaux français, et tous les gains "
+    "lui sont proportionnels. Vérifiez l’effectif.",
+)
 
-_MONTH = ["farm_id", "calendar_month"]
+_MONTH, _YEAR = ["farm_id", "calendar_month"], ["farm_id", "year"]
+_SEASONS = 3
 _MEASURES = (*_MONTH, "month", "reference", "share_pct", "yield_kg_per_cow_year", "milk_kg", *PLACE)
 _COMPARISONS = ("year", "reference_share_pct", "reference_g_per_l", "avoided_tco2e")
 _SHARE, _YIELD, _MILK = pl.col("share_pct"), pl.col("yield_kg_per_cow_year"), pl.col("milk_kg")
-_GENERIC = pl.col("reference") == "generic"
+_USUAL, _GENERIC = pl.col("usual_milk_kg"), pl.col("reference") == "generic"
 # What each change moves in a month, and where that was in the reference.
 _PUT_BACK = {
     FATTY_ACIDS.name: ("share_pct", "reference_share_pct"),
@@ -110,7 +119,7 @@ _PUT_BACK = {
 
 
 def inquire(farms: pl.DataFrame, tables: Frames, factors: Factors) -> Inquiry:
-    measured = tables["herd_months"].select(*_MEASURES, "period", "milk_kg_per_cow_day", "measured").filter("measured")
+    measured = tables["herd_months"].filter("measured").select(*_MEASURES, "period", "cows", "milk_kg_per_cow_day")
     counted = tables["monthly_reductions"].select(*_MEASURES, *_COMPARISONS, "counted").filter("counted")
     months = _beside_reference(counted, measured, tables["systems"], factors)
     analyses = tables["analysis_shares"]["farm_id", "period", "month", "sampled_on", "technique", "total_from", *PLACE]
@@ -119,11 +128,11 @@ def inquire(farms: pl.DataFrame, tables: Frames, factors: Factors) -> Inquiry:
     means = weighed.agg(pl.col(*PLACE, "reference", "month").first(), compared.sum(), _MILK.sum())
     means = means.with_columns(compared / _MILK)
     shares = _at_analysis(means, analyses)
-    # The tree chooses a generic system whatever the yield, so a herd is held to the highest of them.
-    highest = pl.lit(factors.table("dairy_generic_systems")["milk_kg_per_cow_year"].max())
     # Two months of one herd differ more than two periods do.
     rise = factors["doubt_yield_ratio"]
-    most = pl.when(_GENERIC).then(highest * rise).otherwise(pl.col("reference_yield") * rise**2)
+    # The method grants the gap to a generic system, so such a herd is held to what cows give and to its other months.
+    possible = (_YIELD.median().over("farm_id") * rise**2).clip(upper_bound=factors["doubt_highest_yield_kg"])
+    most = pl.when(_GENERIC).then(possible).otherwise(pl.col("reference_yield") * rise**2)
     ratios = _yield_ratios(measured, factors)
     fall = pl.col("reference_share_pct") - _SHARE
     return Inquiry(
@@ -145,12 +154,11 @@ def inquire(farms: pl.DataFrame, tables: Frames, factors: Factors) -> Inquiry:
             YIELDS_APART.at(ratios.filter(pl.col("ratio_pct") < PER_CENT * yields.USUAL_RATIO[0]), WHOLE_FARM),
             ANALYSIS_BASIS.at(_other_technique(analyses), FATTY_ACIDS, scope=["month"]),
             MORE_MILK.at(
-                months.filter(
-                    pl.col("usual_milk_kg") * factors["doubt_milk_ratio"] < _MILK, pl.col("avoided_tco2e") > 0
-                ),
+                months.filter(_MILK.gt(_USUAL * factors["doubt_milk_ratio"]), pl.col("avoided_tco2e") > 0),
                 MILK,
                 scope=["month"],
             ),
+            LARGE_HERD.at(_sizes(measured).filter(pl.col("cows") > factors["doubt_most_cows"]), WHOLE_FARM),
         ],
         put_back=partial(_put_back, months, factors),
     )
@@ -166,7 +174,10 @@ def _at_analysis(rows: pl.DataFrame, analyses: pl.DataFrame) -> pl.DataFrame:
 def _beside_reference(
     months: pl.DataFrame, measured: pl.DataFrame, systems: pl.DataFrame, factors: Factors
 ) -> pl.DataFrame:
-    """With the reference's yield and the usual milk: of that month in the reference, else the project's median."""
+    """With the reference's yield and the usual milk: of that month in the reference, else the project's median.
+
+    The usual milk grows with the herd.
+    """
     own = (
         measured.filter(period="reference")
         .group_by(_MONTH)
@@ -176,15 +187,32 @@ def _beside_reference(
         factors.table("dairy_generic_systems").select("generic_system", printed_yield="milk_kg_per_cow_year"),
         on="generic_system",
     )
-    return (
+    # With three years, a herd that calves in one season has a median for each month.
+    seasonal = pl.when(pl.len() >= _SEASONS).then(_MILK.median()).over(_MONTH)
+    rows = (
         months.join(own, on=_MONTH, how="left")
         .join(printed.drop("generic_system"), on="farm_id", how="left")
         .with_columns(
             reference_yield=pl.coalesce("reference_yield", "printed_yield"),
-            usual_milk_kg=pl.coalesce("usual_milk_kg", _MILK.median().over("farm_id")),
+            usual_milk_kg=pl.coalesce("usual_milk_kg", seasonal, _MILK.median().over("farm_id")),
         )
-        .sort("month")
     )
+    return rows.join(_growth(rows, factors), on=_YEAR).with_columns(_USUAL * pl.col("growth")).sort("month")
+
+
+def _growth(months: pl.DataFrame, factors: Factors) -> pl.DataFrame:
+    """How far each year's milk has risen above the usual by ordinary steps. A leap, up or down, is left out."""
+    level, most = pl.col("level"), factors["doubt_growth_ratio"]
+    years = months.group_by(_YEAR).agg(level=(_MILK / _USUAL).median()).sort("year")
+    step = level / level.shift(fill_value=1)
+    steady = pl.when(step.is_between(1 / most, most)).then(step).otherwise(1.0)
+    return years.select(*_YEAR, growth=steady.cum_prod().over("farm_id").clip(1))
+
+
+def _sizes(measured: pl.DataFrame) -> pl.DataFrame:
+    """The usual `cows` of the period that has fewer. A slip in one period alone shows in the milk."""
+    sizes = measured.sort("month").group_by("farm_id", "period").agg(pl.col(PLACE).first(), pl.col("cows").median())
+    return sizes.sort("cows", "period").unique("farm_id", keep="first")
 
 
 def _yield_ratios(measured: pl.DataFrame, factors: Factors) -> pl.DataFrame:

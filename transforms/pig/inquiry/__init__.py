@@ -10,6 +10,7 @@ from _glane.contracts.pig import ENGINE_TABLES
 from _glane.contracts.settings import Settings
 from _glane.contracts.tables import Frames
 from _glane.transforms.calculation import Calculation
+from _glane.transforms.joins import with_flag
 from _glane.transforms.pig import additionality, diagnostics
 from _glane.transforms.pig.blends import ELECTRICITY, FUELS, UNLISTED, Blends
 from _glane.transforms.pig.diagnostics import ENGINE, GEEP
@@ -29,7 +30,7 @@ def inquire(
     levers = additionality.earning(levers, farms)
     posts = _posts(tables, farms, blends)
     cases = Cases(posts, blends, rebates, tables.factors)
-    falls = _falls(tables, farms, cases)
+    falls = _with_noise(_falls(tables, farms, cases), levers, tables.factors)
     changes = [
         cause.at(rows, col("before"), col("after"), changed=col("changed"), ordinary=col("ordinary"))
         for cause in causes.CAUSES
@@ -37,7 +38,7 @@ def inquire(
     ]
     signs = on_diagnostics.signs(tables, farms, posts, falls, levers)
     if blends and (by_part := posts.filter("by_part")).height:
-        signs += on_gte.signs(tables, blends, by_part.select("farm_id").unique(), levers)
+        signs += on_gte.signs(tables, blends, by_part, falls, levers)
     return Inquiry(changes, levers.select("farm_id", "lever"), signs, cases.put_back)
 
 
@@ -69,11 +70,8 @@ def _posts(tables: Calculation, farms: pl.DataFrame, blends: Blends | None) -> p
 
 
 def _falls(tables: Calculation, farms: pl.DataFrame, cases: Cases) -> pl.DataFrame:
-    """A row per farm and cause, with its driver, and the share of the indicator that it takes off and may be credited.
-
-    It is `ordinary` if it is within a year's noise, and small beside the farm's whole fall.
-    """
-    posts, factors = cases.posts, tables.factors
+    """A row per farm and cause, with its driver and the `fall` of the indicator that it may be credited with."""
+    posts = cases.posts
     names = {post: cause.name for post, cause in causes.BY_POST.items()}
     by_post = posts.filter(~col("by_part")).select(
         *(*_POST, *PLACE),
@@ -89,14 +87,22 @@ def _falls(tables: Calculation, farms: pl.DataFrame, cases: Cases) -> pl.DataFra
     if cases.blends and posts["by_part"].any():
         parts.append(_by_part(cases, cases.blends))
 
-    unlisted = tables["unlisted_gains"].group_by("farm_id").agg(unlisted=col("unlisted_kgco2e_per_kg").sum().clip(0))
-    whole = posts.group_by("farm_id").agg(indicator=START.sum(), whole=(col("reference_kgco2e_per_kg") - LAST).sum())
-    rows = pl.concat(parts, how="diagonal").join(whole, on="farm_id").join(unlisted, on="farm_id", how="left")
-    fall, credited = col("fall"), col("whole") - col("unlisted").fill_null(0)
-    noise = pl.min_horizontal(
-        col("indicator") * factors["doubt_noise_frac"], credited.clip(0) * factors["doubt_noise_of_gain_frac"]
+    rows = pl.concat(parts, how="diagonal").join(posts.group_by("farm_id").agg(indicator=START.sum()), on="farm_id")
+    return rows.with_columns(fall_pct=PER_CENT * col("fall") / col("indicator"))
+
+
+def _with_noise(falls: pl.DataFrame, levers: pl.DataFrame, factors: Factors) -> pl.DataFrame:
+    """Falls are `ordinary` if each is within a year's noise, and together they are small beside the `declared`."""
+    fall, indicator = col("fall"), col("indicator")
+    varying = pl.when(cause=causes.HERD.name).then(indicator).when(col("post").is_not_null()).then("before")
+    small = fall <= pl.max_horizontal(
+        indicator * factors["doubt_noise_frac"], varying * factors["doubt_year_noise_frac"]
     )
-    return rows.with_columns(fall_pct=PER_CENT * fall / col("indicator"), ordinary=fall <= noise)
+    rows = with_flag(falls, levers.join(causes.BEARING, on="lever"), ["farm_id", "cause"], "declared")
+    explained = fall.filter(col("declared")).sum().clip(0).over("farm_id")
+    noise = fall.clip(0).filter(small, ~col("declared")).sum().over("farm_id")
+    within = noise <= explained * factors["doubt_noise_of_gain_frac"]
+    return rows.with_columns(ordinary=(fall <= 0) | (small & within))
 
 
 def _by_part(cases: Cases, blends: Blends) -> pl.DataFrame:

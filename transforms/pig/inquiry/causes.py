@@ -1,5 +1,6 @@
 """The causes of a pig farm's gain, and the other changes that its doubts put back."""
 
+import polars as pl
 from polars import col
 
 from _glane.contracts.inquiry import Cause
@@ -63,6 +64,12 @@ BY_POST = {
 }
 CORRECTION = Cause("corrective_factor", "Facteur correctif", "The corrective factor of equation 2.")
 CAUSES = (FEED, HERD, HOUSING, STORAGE, DIGESTION, ENERGY, *BY_POST.values(), CORRECTION)
+# A row per cause and lever that bears on it.
+BEARING = pl.DataFrame(
+    [(each.name, each.label, lever) for each in CAUSES for lever in each.levers],
+    schema=["cause", "cause_fr", "lever"],
+    orient="row",
+)
 
 # The cause of each change that `Blends` knows.
 CAUSE_OF = {

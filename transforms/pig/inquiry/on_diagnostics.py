@@ -124,11 +124,7 @@ def signs(
 def _on_potentials(tables: Calculation, falls: pl.DataFrame, levers: pl.DataFrame) -> list[pl.DataFrame]:
     """The engine's digestion is left out: it follows from the options alone, and is larger after frequent removal."""
     factors = tables.factors
-    bearing = pl.DataFrame(
-        [(each.name, each.label, lever) for each in causes.CAUSES if each != causes.DIGESTION for lever in each.levers],
-        schema=["cause", "cause_fr", "lever"],
-        orient="row",
-    )
+    bearing = causes.BEARING.filter(col("cause") != causes.DIGESTION.name)
     potential = col("potential_pct").sum()
     potentials = levers.join(bearing, on="lever").group_by("farm_id", "cause", "cause_fr").agg(potential)
     beyond = col("fall_pct") > col("potential_pct") * factors["doubt_potential_ratio"]

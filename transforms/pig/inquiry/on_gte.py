@@ -171,13 +171,17 @@ _DECLARED = {
         ("ash_pct", "gross_energy_mj_per_kg", "energy_digestibility_pct", "n_digestibility_pct"), DIGESTIBILITY
     ),
 }
+_BOUGHT, _SOLD = ("gilts_bought", "weaners_bought", "growers_bought"), ("sows_culled", "weaners_sold", "growers_sold")
 _STAGE = ["farm_id", "animals"]
 _BY_STAGE = ["animals"]
 
 
-def signs(tables: Calculation, blends: Blends, farms: pl.DataFrame, levers: pl.DataFrame) -> list[pl.DataFrame]:
+def signs(
+    tables: Calculation, blends: Blends, farms: pl.DataFrame, falls: pl.DataFrame, levers: pl.DataFrame
+) -> list[pl.DataFrame]:
     stages, years, rooms, outlets = (
-        rows.join(farms, on="farm_id") for rows in (blends.stages, blends.years, blends.rooms, blends.outlets)
+        rows.join(farms, on="farm_id", how="semi")
+        for rows in (blends.stages, blends.years, blends.rooms, blends.outlets)
     )
     stages = stages.with_columns(french(ANIMALS))
     ends = years.select("farm_id", last_year="year", start_year=at_start("year"))
@@ -185,7 +189,7 @@ def signs(tables: Calculation, blends: Blends, farms: pl.DataFrame, levers: pl.D
         *_on_measures(tables, stages, years, levers),
         *_on_sources(tables, stages, ends),
         *_on_buildings(tables, rooms, outlets, levers),
-        _on_conversion(tables, ends),
+        _on_conversion(tables, ends, falls),
     ]
 
 
@@ -312,14 +316,30 @@ def _on_buildings(
     ]
 
 
-def _on_conversion(tables: Calculation, ends: pl.DataFrame) -> pl.DataFrame:
-    """Each year may agree with its own indicator, and the two gaps still add up to a gain."""
+def _on_conversion(tables: Calculation, ends: pl.DataFrame, falls: pl.DataFrame) -> pl.DataFrame:
+    """Each year may agree with its own indicator, and the two gaps still add up to a gain.
+
+    Sales do not show a change in the stock of animals, so a small drift is a year's noise, unless a record that would
+    give it is missing or the farm owes much of its fall to it.
+    """
+    factors = tables.factors
 
     def ratio(name: str) -> pl.Expr:
         return _at_end(col(name), "last").first() / _at_end(col(name), "start").first()
 
-    drift = PER_CENT * (1 - ratio("computed_conversion") / ratio("feed_conversion"))
-    herds = tables["herds"].join(ends, on="farm_id")
-    farms = herds.group_by("farm_id").agg(*(_at_end(col(name), "last").first() for name in PLACE), drift_pct=drift)
-    drifting = farms.filter(col("drift_pct") > PER_CENT * tables.factors["doubt_drift_frac"])
+    def only_at(end: str, other: str, *names: str) -> pl.Expr:
+        return pl.any_horizontal((_at_end(col(n), end).sum() > 0) & (_at_end(col(n), other).sum() == 0) for n in names)
+
+    feeds = tables["feeds"].filter(col("eaten_t") > 0).group_by("farm_id", "year").agg(feeds=pl.len())
+    herds = tables["herds"].join(ends, on="farm_id").join(feeds, on=["farm_id", "year"])
+    farms = herds.group_by("farm_id").agg(
+        *(_at_end(col(name), "last").first() for name in PLACE),
+        drift=1 - ratio("computed_conversion") / ratio("feed_conversion"),
+        thin=(ratio("feeds") < 1) | only_at("start", "last", *_BOUGHT) | only_at("last", "start", *_SOLD),
+    )
+    falls = falls.group_by("farm_id").agg(fall=col("fall_pct").filter(col("declared")).sum() / PER_CENT)
+    drift = col("drift")
+    most = ((col("fall") - drift) * factors["doubt_noise_of_gain_frac"]).clip(None, factors["doubt_year_noise_frac"])
+    drifting = farms.join(falls, on="farm_id").filter(drift > factors["doubt_drift_frac"], col("thin") | (drift > most))
+    drifting = drifting.with_columns(drift_pct=PER_CENT * drift)
     return CONVERSION_DRIFT.at(drifting, causes.UNDECLARED_INTAKE, scope=["drift_pct"])

@@ -257,6 +257,9 @@ def varying(levers):
         (added(varying("Couverts")), set()),
         (added(uneven_fuel()), set()),
         (added(varying(None)), {"no_lever"}),
+        # A drier harvest spares the farm's own dryer too (6.1.3).
+        (added(honest("nitrogen_dose").set("farm_drying", AFTER, quantity=3200)), {"no_lever"}),
+        (added(honest("nitrogen_dose, harvest_moisture").set("farm_drying", AFTER, quantity=3200)), set()),
         (
             added(honest("nitrogen_dose").set("organic_applications", BEFORE, product="Lisier de porc")),
             {"no_lever"},

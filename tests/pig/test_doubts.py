@@ -183,6 +183,11 @@ DOUBTS = {
         "1.5 %",
         digesting_short_of_feed(0.009, two_sow_feeds()),
     ),
+    "conversion_drift with culls left out": (
+        removing(change(year("start"), "gte", sows_culled=9)),
+        "2.8 %",
+        removing(change(year("start"), "gte", sows_culled=75)),
+    ),
     "feed_basis": (
         by_gte(declared("end", footprint_kgco2e_per_t=440)),
         "footprint_kgco2e_per_t is declared for 0 % of the feed of fattening",

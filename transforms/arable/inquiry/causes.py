@@ -42,7 +42,15 @@ SUPPLIERS = Cause(
 )
 LIMING = Cause("liming", "Chaulage", "Lime, in both periods.", ("liming",))
 FUEL = Cause("fuel", "Carburant", "Fuel of machines and pumps.", ("fuel",), "Carburant", "L/ha")
-DRYING = Cause("farm_drying", "Séchage à la ferme", "Energy per tonne.", ("farm_drying",), "Séchage", "kg CO2e/t")
+# Section 6.1.3 names a drier harvest among the levers of the farm's own dryer.
+DRYING = Cause(
+    "farm_drying",
+    "Séchage à la ferme",
+    "Energy per tonne.",
+    ("farm_drying", "harvest_moisture"),
+    "Séchage",
+    "kg CO2e/t",
+)
 STORAGE = Cause("farm_storage", "Stockage à la ferme", "Energy per tonne.", ("farm_storage",), "Stockage", "kg CO2e/t")
 MOISTURE = Cause(
     "harvest_moisture", "Humidité à la récolte", "Moisture at the collector.", ("harvest_moisture",), "Humidité", "%"
@@ -95,10 +103,11 @@ def equal(cause: Cause) -> str:
 def within_noise(gap: pl.Expr, most: pl.Expr, spreads: float) -> pl.Expr:
     """Over a farm's years, each with its `gap` to the reference: whether the project's is that of any other year.
 
-    The steadier period tells the usual spread, so that a slip in the other does not excuse itself. Three years may
-    be alike by chance, so the other's spread serves too, up to half the `most`.
+    One year may hold a slip, which must not excuse itself. So the usual spread is that of the steadier period or, since
+    three years may be alike by chance, the second largest departure of a year from its period's median.
     """
-    both = [spreads * gap.filter(period).std() for period in (IN_REFERENCE, IN_PROJECT)]
-    wider = pl.max_horizontal(*both, 0).clip(upper_bound=most / 2)
-    usual = pl.max_horizontal(pl.min_horizontal(both), wider)
-    return gap.filter(IN_PROJECT).mean().abs() <= pl.min_horizontal(usual, most) + ROUNDING
+    before, after = gap.filter(IN_REFERENCE), gap.filter(IN_PROJECT)
+    departure = (gap - pl.when(IN_PROJECT).then(after.median()).otherwise(before.median())).abs()
+    second_largest = departure.quantile(0.99, "lower")
+    spread = pl.max_horizontal(pl.min_horizontal(before.std(), after.std()), second_largest)
+    return after.mean().abs() <= pl.min_horizontal(spreads * spread, most) + ROUNDING

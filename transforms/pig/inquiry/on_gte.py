@@ -319,23 +319,27 @@ def _on_buildings(
 def _on_conversion(tables: Calculation, ends: pl.DataFrame, falls: pl.DataFrame) -> pl.DataFrame:
     """Each year may agree with its own indicator, and the two gaps still add up to a gain.
 
-    Sales do not show a change in the stock of animals, so a small drift is a year's noise, unless a record that would
-    give it is missing or the farm owes much of its fall to it.
+    Sales do not show a change in the stock of animals, so a small drift is a year's noise, unless a feed, a purchase
+    or a sale that would give it looks short, or the farm owes much of its fall to it.
     """
     factors = tables.factors
 
     def ratio(name: str) -> pl.Expr:
         return _at_end(col(name), "last").first() / _at_end(col(name), "start").first()
 
-    def only_at(end: str, other: str, *names: str) -> pl.Expr:
-        return pl.any_horizontal((_at_end(col(n), end).sum() > 0) & (_at_end(col(n), other).sum() == 0) for n in names)
+    def moved(name: str) -> pl.Expr:
+        """The change in a count of animals per tonne of feed, as a share of the reference's."""
+        first, last = (_at_end(col(name).fill_null(0) / col("feed_t"), end).first() for end in ("start", "last"))
+        return (last / first - 1).fill_nan(0)
 
+    most_moved = factors["doubt_purchases_frac"]
+    miscounted = [*(moved(name) < -most_moved for name in _BOUGHT), *(moved(name) > most_moved for name in _SOLD)]
     feeds = tables["feeds"].filter(col("eaten_t") > 0).group_by("farm_id", "year").agg(feeds=pl.len())
     herds = tables["herds"].join(ends, on="farm_id").join(feeds, on=["farm_id", "year"])
     farms = herds.group_by("farm_id").agg(
         *(_at_end(col(name), "last").first() for name in PLACE),
         drift=1 - ratio("computed_conversion") / ratio("feed_conversion"),
-        thin=(ratio("feeds") < 1) | only_at("start", "last", *_BOUGHT) | only_at("last", "start", *_SOLD),
+        thin=pl.any_horizontal(ratio("feeds") < 1, *miscounted),
     )
     falls = falls.group_by("farm_id").agg(fall=col("fall_pct").filter(col("declared")).sum() / PER_CENT)
     drift = col("drift")

@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from itertools import chain, product
 from string import ascii_uppercase, digits
+from xml.parsers import expat
 
 import numpy as np
 import polars as pl
@@ -77,6 +78,8 @@ def repeats_in(chunks: Iterator[bytes]) -> Repeats | None:
         return None
     lines = zip(distinct.to_physical() + 1, cells, strict=True)
     listing = "".join(f'<row r="{line}"><c r="A{line}"{cell}</row>' for line, cell in sorted(lines))
+    if not _is_well_formed(listing):  # calamine would let one damaged cell swallow those listed after it.
+        return None
     places = places.select("line", "column", listed=pl.col("cell").to_physical() + 1)
     return Repeats(head + opens + listing.encode() + closes + tail, places)
 
@@ -100,6 +103,14 @@ def _places(rows: list[bytes], kinds: pl.Categories) -> pl.DataFrame:
         )
         .collect()
     )
+
+
+def _is_well_formed(rows: str) -> bool:
+    try:
+        expat.ParserCreate().Parse(f"<sheetData>{rows}</sheetData>", True)
+    except expat.ExpatError:
+        return False
+    return True
 
 
 def _merged(cells: pl.DataFrame, spans: Sequence[values.Span]) -> pl.DataFrame:

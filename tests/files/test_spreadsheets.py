@@ -91,7 +91,7 @@ def test_a_large_sheet_is_read_by_its_distinct_cells(monkeypatch):
         "<row><c><v>2</v></c></row>",
         '<row r="8"><c t="n" r="A8"><v>2</v></c><c r="B8"><v>3</v></c></row>',
         '<row r="8"><c r="A8"><v>2</v></c><c><v>3</v></c></row>',
-        '<row r="8"><c r="A8" t="inlineStr"><is><t x>2</t></is></c></row>',
+        '<row r="8"><c r="A8" t="inlineStr"><is><t>2</t></rPh></is></c></row>',
         '<row r="8"><c r="a8"><v>2</v></c></row>',
         '<!-- </row><row r="8"><c r="A8"><v>2</v></c></row> -->',
         '<row r="8"><c r="A8"><f><![CDATA[</c><c r="B8"><v>3</v></c>]]></f></c></row>',

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from itertools import chain, product
+from itertools import chain
 from string import ascii_uppercase, digits
 from xml.parsers import expat
 
@@ -14,13 +14,13 @@ from _glane.flows.ingest import limits
 from _glane.flows.ingest.grid import cells_of, rows_of
 from _glane.flows.ingest.sheets import Row
 from _glane.flows.ingest.spreadsheets import values
+from _glane.flows.workspace.xlsx import column_letters
 
 # A smaller sheet, or one whose cells come fewer times on average, is read sooner as it stands.
 LARGE_BYTES, _TIMES = 2**18, 3
 _LAST_LINE, _LONGEST_ROW = 2**20, 16 * limits.MB
 _OPENS, _CLOSES = b"<sheetData>", b"</sheetData>"
-_LETTERS = ["".join(each) for length in (1, 2, 3) for each in product(ascii_uppercase, repeat=length)]
-_COLUMN = pl.Enum(_LETTERS[: limits.COLUMNS])
+_COLUMN = pl.Enum(map(column_letters, range(limits.COLUMNS)))
 # What may precede a row's first cell, what follows a cell's place, and what no cell holds.
 _ROW_TAGS = r"^(?:\s|<row\s[^<>]*>|<row/?>)*$"
 _CELL = r"(?s)^[^<>]*(?:/>|>.*</c>)\s*$"
@@ -36,10 +36,10 @@ class Repeats:
 
     def spread(self, name: str, listed: Sequence[Row], spans: Sequence[values.Span]) -> pl.DataFrame:
         """The rows that are not blank, as `cells_of` has them, given those of the listing."""
+        if not listed:
+            return cells_of([], 0)
         texts = pl.Series([None, *(cells[0] for _, cells in listed)], dtype=pl.String)
         ranks = {line: rank for rank, (line, _) in enumerate(listed, 1)}
-        if not ranks:
-            return cells_of([], 0)
         ranked = self.places.with_columns(pl.col("listed").replace_strict(ranks, default=None, return_dtype=pl.UInt32))
         lines, columns, filled = (each.to_numpy() for each in ranked.drop_nulls())
         height, width = int(lines.max()), int(columns.max()) + 1
@@ -71,10 +71,9 @@ def repeats_in(chunks: Iterator[bytes]) -> Repeats | None:
     distinct = places["cell"].unique()
     cells = distinct.cast(pl.String)
     usual = cells.str.contains(_CELL) & ~cells.str.contains(_NOT_IN_CELL)
-    placed = places["line"].is_between(1, _LAST_LINE).all(ignore_nulls=False)
-    if not (
-        closes and placed and usual.all(ignore_nulls=False) and 0 < len(cells) < min(places.height / _TIMES, _LAST_LINE)
-    ):
+    placed = places["line"].is_between(1, _LAST_LINE)
+    repeated = 0 < len(cells) < min(places.height / _TIMES, _LAST_LINE)
+    if not (closes and repeated and placed.all(ignore_nulls=False) and usual.all(ignore_nulls=False)):
         return None
     lines = zip(distinct.to_physical() + 1, cells, strict=True)
     listing = "".join(f'<row r="{line}"><c r="A{line}"{cell}</row>' for line, cell in sorted(lines))

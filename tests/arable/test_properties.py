@@ -1,20 +1,16 @@
-"""What holds for any rotation. Each example is a batch of random farms, computed at once."""
+"""What holds for any rotation. The random farms are all computed at once."""
 
 from copy import deepcopy
 from random import Random
 
 import pytest
-from hypothesis import Phase, given, settings
-from hypothesis import strategies as st
 
 from tests.arable.farms import PROJECT, REFERENCE, SOIL, WEATHER, YEARS, Farm, Project
 
-few = settings(max_examples=2, phases=[Phase.generate])
-seeds = given(seed=st.integers(0, 2**30))
 CROPS = ("Blé", "Orge de printemps", "Colza", "Maïs", "Pois", "Tournesol", "Betterave", "Lin fibre")
 MINERALS = ("Ammonitrate 27", "Solution azotée", "Urée", "DAP", "NPK 15-15-15", "Engrais azoté moyen")
 ORGANICS = ("Fumier de bovin", "Lisier de porc", "Compost de déchets verts", "Digestat")
-BATCH = 15
+BATCH = 30
 
 
 def sow(farm, random, years, parcel, system, area):
@@ -44,23 +40,6 @@ def random_farm(random, *, unchanged=False):
     return farm
 
 
-def computed(*batches):
-    """The result, with the names of the farms side by side."""
-    project = Project()
-    names = [[project(farm) for farm in batch] for batch in batches]
-    assert project.result().errors() == set()
-    return project.result(), list(zip(*names, strict=True))
-
-
-@few
-@seeds
-def test_the_same_practices_in_both_periods_give_no_reduction(seed):
-    random = Random(seed)
-    result, _ = computed([random_farm(random, unchanged=True) for _ in range(BATCH)])
-    assert result.table("reduction_terms")["gross_tco2e"].abs().max() < 1e-9
-    assert set(result.table("farm_reductions")["status"]) == {"ineligible"}
-
-
 def split(farm, random):
     farm, share = deepcopy(farm), random.uniform(0.05, 0.95)
     years = random.choice((REFERENCE, PROJECT, YEARS))
@@ -72,18 +51,6 @@ def split(farm, random):
     return farm
 
 
-@few
-@seeds
-def test_splitting_a_parcel_changes_nothing(seed):
-    random = Random(seed)
-    farms = [random_farm(random) for _ in range(BATCH)]
-    result, pairs = computed(farms, [split(farm, random) for farm in farms])
-    for whole, halves in pairs:
-        for term in ("fertilisation", "soil_carbon", "fuel"):
-            assert result.term(halves, term) == pytest.approx(result.term(whole, term), abs=1e-8)
-        assert result.farm(halves)["certifiable_tco2e"] == pytest.approx(result.farm(whole)["certifiable_tco2e"])
-
-
 def thriftier(farm, random):
     farm = deepcopy(farm)
     for row in random.sample([row for row in farm.tables["mineral_applications"] if row["year"] in PROJECT], 4):
@@ -91,12 +58,37 @@ def thriftier(farm, random):
     return farm
 
 
-@few
-@seeds
-def test_less_mineral_nitrogen_at_the_same_yield_never_gives_less(seed):
-    random = Random(seed)
-    farms = [random_farm(random) for _ in range(BATCH)]
-    result, pairs = computed(farms, [thriftier(farm, random) for farm in farms])
-    for usual, less in pairs:
+@pytest.fixture(scope="module")
+def result():
+    """A farm's name is its kind and its number."""
+    project, random = Project(), Random(0)
+    for number in range(BATCH):
+        project(random_farm(random, unchanged=True), f"unchanged {number}")
+        project(farm := random_farm(random), f"usual {number}")
+        project(split(farm, random), f"split {number}")
+        project(thriftier(farm, random), f"thriftier {number}")
+    assert project.result().errors() == set()
+    return project.result()
+
+
+def pairs(kind):
+    return [(f"usual {number}", f"{kind} {number}") for number in range(BATCH)]
+
+
+def test_the_same_practices_in_both_periods_give_no_reduction(result):
+    for _, farm in pairs("unchanged"):
+        assert result.table("reduction_terms", farm_id=farm)["gross_tco2e"].abs().max() < 1e-9
+        assert result.farm(farm)["status"] == "ineligible"
+
+
+def test_splitting_a_parcel_changes_nothing(result):
+    for whole, halves in pairs("split"):
+        for term in ("fertilisation", "soil_carbon", "fuel"):
+            assert result.term(halves, term) == pytest.approx(result.term(whole, term), abs=1e-8)
+        assert result.farm(halves)["certifiable_tco2e"] == pytest.approx(result.farm(whole)["certifiable_tco2e"])
+
+
+def test_less_mineral_nitrogen_at_the_same_yield_never_gives_less(result):
+    for usual, less in pairs("thriftier"):
         assert result.farm(less)["gross_tco2e"] > result.farm(usual)["gross_tco2e"]
         assert result.farm(less)["certifiable_tco2e"] >= result.farm(usual)["certifiable_tco2e"]

@@ -108,6 +108,9 @@ def in_sheets(old, new):
 FARMS, OWN = "results/farm_reductions.parquet", "reports/ours/monitoring"
 DOUBLED = (2 * pl.col("certifiable_tco2e")).alias("certifiable_tCO2e")
 renamed = rewritten(lambda rows: rows.with_columns(DOUBLED).drop("certifiable_tco2e"))
+CHARTER = "evidence/ours/A/charte.pdf"
+# Tables of results, with a farm that each lists.
+LISTING = {"double_counting": "B", "frozen_differences": "C", "shared_causes": "A"}
 ANOTHER_RELEASE = {"glane_version": "0.0.1", "code_sha256": "0" * 64}
 
 
@@ -121,13 +124,15 @@ def test_a_bundle_verifies_with_its_verdict_on_double_counting(root):
     assert [each.split(" on ")[0] for each in found.ledger] == ["Frozen as recognised", "Sample drawn"]
 
 
-def test_the_calculation_workbook_of_each_drawn_farm_is_checked(root, tmp_path):
+def test_the_read_me_the_results_workbook_and_that_of_each_drawn_farm_are_checked(root, tmp_path):
     drawn = glane.query(root, "SELECT farm_id FROM audit_sample WHERE project_id = 'ours' ORDER BY 1")["farm_id"]
     names = [f"calculs/{farm}.xlsx" for farm in drawn]
     assert [name for name in members(root) if name.startswith("calculs/")] == names
-    forged = changed(root, tmp_path, {names[0]: in_sheets(b"SUM(", b"MAX("), names[1]: None})
+    cover = {"LISEZ-MOI.txt": lambda text: text.replace(b": 3.", b": 4."), "resultats.xlsx": in_sheets(b">A<", b">Z<")}
+    forged = changed(root, tmp_path, {names[0]: in_sheets(b"SUM(", b"MAX("), names[1]: None} | cover)
     assert glane.verify(forged).differences == [
         f"{names[0]} is not the report that these results give.",
+        *(f"{name} is missing, or is not what these results give." for name in cover),
         f"{names[1]} is missing.",
     ]
 
@@ -147,23 +152,22 @@ def test_a_bundle_holds_nothing_of_other_projects_or_of_people(root):
 @pytest.mark.parametrize(
     ("changes", "rehash", "told"),
     [
-        ({ANALYSES: lower_share}, False, f"{ANALYSES} was changed"),
-        ({ANALYSES: lower_share}, True, "farm_id A"),
-        ({"results/farm_reductions.parquet": more_tonnes}, True, "certifiable_tco2e is"),
-        *(
-            ({f"results/{table}.parquet": emptied}, True, f"{table}.parquet, farm_id {farm}")
-            for table, farm in (("double_counting", "B"), ("frozen_differences", "C"), ("shared_causes", "A"))
+        ({ANALYSES: lower_share, CHARTER: None}, False, [f"{ANALYSES} was changed", "charte.pdf is missing"]),
+        ({ANALYSES: lower_share}, True, ["farm_id A"]),
+        (
+            {FARMS: more_tonnes} | {f"results/{table}.parquet": emptied for table in LISTING},
+            True,
+            ["certifiable_tco2e is", *(f"{table}.parquet, farm_id {farm}" for table, farm in LISTING.items())],
         ),
-        ({"evidence/ours/A/charte.pdf": None}, False, "charte.pdf is missing"),
-        ({"factors/dairy_constants.csv": lambda _: b"name,value,source\ngwp_ch4,28,Made up\n"}, True, "recomputes"),
-        ({"../outside.txt": lambda _: b"x"}, True, "leaves the bundle"),
-        ({"glane.toml": None}, True, "cannot be recomputed"),
+        ({"factors/dairy_constants.csv": lambda _: b"name,value,source\ngwp_ch4,28,Made up\n"}, True, ["recomputes"]),
+        ({"../outside.txt": lambda _: b"x"}, True, ["leaves the bundle"]),
+        ({"glane.toml": None}, True, ["cannot be recomputed"]),
     ],
 )
 def test_a_changed_bundle_names_what_differs(root, tmp_path, changes, rehash, told):
     found = glane.verify(changed(root, tmp_path, changes, rehash=rehash))
     assert found.exit_status == 1
-    assert any(told in each for each in found.differences), found.differences
+    assert all(any(words in each for each in found.differences) for words in told), found.differences
 
 
 def test_each_altered_report_and_each_file_out_of_place_is_named(root, tmp_path):
@@ -355,7 +359,7 @@ def test_a_zip_that_was_changed_gives_no_figure_in_silence(root, tmp_path):
         glane.query(changed(root, tmp_path, {ANALYSES: lower_share}), "FROM farm_reductions")
 
 
-def test_a_bundle_opens_with_a_read_me_and_a_workbook_that_verify_holds_to_its_results(root, tmp_path):
+def test_a_bundle_opens_with_a_read_me_and_a_workbook_of_its_results(root):
     held = members(root)
     total = pl.read_parquet(held["results/collective_totals.parquet"])["certifiable_tco2e"].item()
     assert next(iter(held)) == "LISEZ-MOI.txt"
@@ -365,9 +369,3 @@ def test_a_bundle_opens_with_a_read_me_and_a_workbook_that_verify_holds_to_its_r
         at for at, label in enumerate(header) if label.startswith(outputs.FARM_REDUCTIONS["certifiable_tco2e"].label)
     )
     assert sum(row[at] for row in rows) == pytest.approx(total)
-    altered = {
-        "LISEZ-MOI.txt": lambda text: text.replace(b": 3.", b": 4."),
-        "resultats.xlsx": in_sheets(b">A<", b">Z<"),
-    }
-    found = glane.verify(changed(root, tmp_path, altered))
-    assert [each.split()[0] for each in found.differences] == list(altered)

@@ -9,7 +9,7 @@ import glane
 from _glane.contracts.farms import FARM_ID
 from _glane.flows.run import pipeline
 from tests.biogas.plants import BASELINE, piped
-from tests.commands import installed
+from tests.commands import invoked
 from tests.dairy.herds import herd, together, tonnes
 from tests.harness import write
 
@@ -80,7 +80,7 @@ def test_a_reference_changed_after_a_freeze_is_in_doubt_even_in_a_bundle(tmp_pat
 
     root = tmp_path / "workspace"
     run(65)
-    told = installed("freeze", root).stdout
+    told = invoked("freeze", root).stdout
     assert f"farm B: {WHOLE:.2f} tCO2e, no_lever" in told
     # A lever that is declared later is no part of the reference.
     assert in_doubt(run(65, plant_lever="yes")) == 0

@@ -79,7 +79,7 @@ def test_the_blank_plan_of_init_ranks_the_levers(tmp_path):
     written = glane.init(tmp_path, "arable", project="p")
     assert written[-1] == tmp_path / "plans" / "p" / "plan.xlsx"
     harness.write(tmp_path, "arable", tables({"F": steady(years=REFERENCE)}), SETTINGS)
-    (made,) = glane.simulate(tmp_path)
+    (made,) = glane.simulate(tmp_path, stand_ins=False)
     assert made.tables["ranking"].height > 3
     assert "Potentiel de chaque levier" in text(made.reports / "forecast.pdf")
 

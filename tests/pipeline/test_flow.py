@@ -55,15 +55,6 @@ def test_the_findings_of_a_refused_run_reach_the_caller(root):
     assert refusal.value.findings[0]["file"] == "inputs/p/unknown.csv"
 
 
-def test_an_interrupted_run_leaves_nothing(root):
-    def interrupt(*_):
-        raise KeyboardInterrupt
-
-    with pytest.raises(KeyboardInterrupt):
-        glane.run(root, progress=interrupt)
-    assert not [*root.glob("warehouse/.staging"), *root.glob("warehouse/runs/*")]
-
-
 def test_each_source_of_prefects_settings_leads_to_the_teams_server(root, team, monkeypatch):
     from prefect.settings import temporary_settings
 
@@ -129,3 +120,14 @@ def test_only_faults_of_input_and_output_are_retried(root, team, monkeypatch, fa
         glane.run_flow(root)
     # The job itself, with what it has cached, and not a copy.
     assert ["ledger_context" in vars(job) for job in jobs] == [True] * attempts
+
+
+def test_an_interrupted_run_leaves_nothing(root):
+    """Last, since it ends the child process that the others share."""
+
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        glane.run(root, progress=interrupt)
+    assert not [*root.glob("warehouse/.staging"), *root.glob("warehouse/runs/*")]

@@ -6,7 +6,7 @@ from _glane.flows.workspace.config import open_workspace
 from glane import GlaneError
 from tests.biogas.plants import BASELINE, delivery, plant
 from tests.dairy.herds import herd, together, tonnes
-from tests.harness import as_bytes, compute
+from tests.harness import compute
 
 START = "start = 2021-01-01\n"
 
@@ -41,13 +41,15 @@ def test_a_file_may_be_declared_to_cover_non_members():
     assert (result.exit_status, result.warnings()) == (0, {"non_members"})
 
 
-@pytest.mark.parametrize("table", ["farms", "milk_production", "milk_analyses"])
-def test_a_repeated_key_is_an_error_even_if_the_rows_are_equal(table):
-    tables = together(herd("A"), herd("B"))
-    tables[table].append(tables[table][0])
+def test_a_repeated_key_is_an_error_even_if_the_rows_are_equal():
+    """Each faulty farm is named after the table that repeats its row."""
+    faulty = ["farms", "milk_production", "milk_analyses"]
+    tables = together(*map(herd, faulty), herd("sound"))
+    for name in faulty:
+        tables[name].append(herd(name)[name][0])
     result = compute("dairy", tables)
-    assert statuses(result) == {"A": "rejected", "B": "credited"}
-    assert result.table("findings", code="repeated_key").height == 2
+    assert statuses(result) == dict.fromkeys(faulty, "rejected") | {"sound": "credited"}
+    assert sorted(result.table("findings", code="repeated_key")["farm_id"]) == sorted(2 * faulty)
 
 
 def test_equal_deliveries_both_count_with_a_warning_unless_a_ticket_tells_them_apart():
@@ -62,17 +64,18 @@ def test_equal_deliveries_both_count_with_a_warning_unless_a_ticket_tells_them_a
     assert (result.warnings(farm_id="A"), result.warnings(farm_id="B")) == ({"equal_rows"}, set())
 
 
-@pytest.mark.parametrize(("relation", "km"), [(None, None), ("replaces", 30 + 7), ("completes", 40 + 7)])
-def test_two_files_on_one_plant_and_day_need_a_word_in_the_settings(relation, km):
-    tables = together(plant("A"), plant("B"))
-    tables["deliveries_late"] = [delivery("A", "2021-02-15", round_trip_km=7)]
-    rule = f'[[projects.files]]\npath = "deliveries_late.csv"\n{relation} = "deliveries.csv"' if relation else ""
-    result = compute("biogas", tables, START + rule)
-    assert statuses(result)["B"] == "credited"
-    if relation:
-        assert result.term("A", "transport") == pytest.approx(-km * 0.43e-3)
-    else:
-        assert result.errors(farm_id="A") == {"overlapping_files"}
+def test_two_files_on_one_plant_and_day_need_a_word_in_the_settings():
+    """Each plant with a second file is named after its word."""
+    tables, rules = together(*map(plant, ("replaces", "completes", "none", "alone"))), ""
+    for word in ("replaces", "completes", "none"):
+        tables[f"deliveries_{word}"] = [delivery(word, "2021-02-15", round_trip_km=7)]
+    for word in ("replaces", "completes"):
+        rules += f'[[projects.files]]\npath = "deliveries_{word}.csv"\n{word} = "deliveries.csv"\n'
+    result = compute("biogas", tables, START + rules)
+    assert statuses(result)["alone"] == "credited"
+    assert result.term("replaces", "transport") == pytest.approx(-(30 + 7) * 0.43e-3)
+    assert result.term("completes", "transport") == pytest.approx(-(40 + 7) * 0.43e-3)
+    assert result.errors(farm_id="none") == {"overlapping_files"}
 
 
 def test_a_year_missing_between_two_others_is_an_error():
@@ -124,21 +127,24 @@ def test_a_table_is_known_by_its_french_name_or_by_its_header():
     assert statuses(compute("dairy", tables)) == {"A": "credited"}
 
 
-@pytest.mark.parametrize(
-    ("name", "content", "code"),
-    [
-        ("notes.csv", "colour,size\nred,3\n", "unknown_table"),
-        ("photo.jpg", b"\xff\xd8\xff\xe0\0\x10JFIF", "unknown_format"),
-        ("milk_production_2.csv", "farm_id,month\nA,2022-01\n", "missing_column"),
-        ("milk_production_2.csv", "", "empty_file"),
-    ],
-)
-def test_a_file_that_fits_no_contract_stops_the_run_until_it_is_ignored(name, content, code):
-    tables = herd("A") | {name: as_bytes(content)}
+UNFIT = [
+    ("notes.csv", "colour,size\nred,3\n", "unknown_table"),
+    ("photo.jpg", b"\xff\xd8\xff\xe0\0\x10JFIF", "unknown_format"),
+    ("milk_production_2.csv", "farm_id,month\nA,2022-01\n", "missing_column"),
+    ("milk_production_3.csv", "", "empty_file"),
+]
+
+
+@pytest.mark.parametrize(("name", "content", "code"), UNFIT)
+def test_a_file_that_fits_no_contract_stops_the_run(name, content, code):
     with pytest.raises(GlaneError) as stop:
-        compute("dairy", tables)
+        compute("dairy", herd("A") | {name: content})
     assert [(each["file"], each["code"]) for each in stop.value.findings] == [(f"inputs/p/{name}", code)]
-    assert compute("dairy", tables, START + f'ignore = ["{name}"]').exit_status == 0
+
+
+def test_such_files_stop_nothing_once_they_are_ignored():
+    files = {name: content for name, content, _ in UNFIT}
+    assert compute("dairy", herd("A") | files, START + f"ignore = {list(files)}").exit_status == 0
 
 
 @pytest.mark.parametrize(

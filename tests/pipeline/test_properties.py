@@ -1,27 +1,34 @@
 """What holds for every method, on its made-up example."""
 
 import importlib
-from functools import cache
+from itertools import product
 from random import Random
 
 import polars as pl
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from polars.testing import assert_frame_equal
 
 from _glane.transforms import get_method, method_names
 from tests.harness import compute
 
-pytestmark = pytest.mark.parametrize("method", method_names())
-few = settings(max_examples=2)
+
+class Example:
+    def __init__(self, method, seed):
+        module = importlib.import_module(f"_glane.flows.examples.{method}")
+        self.method, self.seed, self.settings = method, seed, module.SETTINGS
+        self.tables = module.tables(Random(seed))
+        self.result = compute(method, self.tables, self.settings)
+
+    def scattered(self, tables, by_year):
+        """The results of these tables, once shuffled and split."""
+        random = Random(self.seed)
+        files = {path: rows for name in tables for path, rows in split(name, tables[name], random, by_year).items()}
+        return compute(self.method, files, self.settings)
 
 
-@cache
-def example(method):
-    module = importlib.import_module(f"_glane.flows.examples.{method}")
-    tables = module.tables(Random(7))
-    return tables, module.SETTINGS, compute(method, tables, module.SETTINGS)
+@pytest.fixture(scope="module", params=list(product(method_names(), (7, 8))), ids="{0[0]}-{0[1]}".format)
+def example(request):
+    return Example(*request.param)
 
 
 def assert_same(left, right):
@@ -42,35 +49,25 @@ def split(name, frame, random, by_year):
     }
 
 
-@pytest.mark.parametrize("by_year", [False, True])
-@few
-@given(seed=st.integers(0, 2**30))
-def test_the_order_of_rows_and_a_split_into_files_change_nothing(method, by_year, seed):
-    tables, config, whole = example(method)
-    random = Random(seed)
-    files = {path: rows for name, frame in tables.items() for path, rows in split(name, frame, random, by_year).items()}
-    again = compute(method, files, config)
+def test_the_order_of_rows_and_a_split_into_files_change_nothing(example):
+    again = example.scattered(example.tables, by_year=example.seed % 2 == 0)
     for name in ("reduction_terms", "farm_reductions", "rebates", "audit_sample", "air_emissions"):
-        assert_same(again.table(name), whole.table(name))
+        assert_same(again.table(name), example.result.table(name))
 
 
-@few
-@given(seed=st.integers(0, 2**30))
-def test_the_terms_of_a_farm_do_not_depend_on_the_others(method, seed):
-    tables, config, whole = example(method)
-    farms, random = tables["farms"]["farm_id"].to_list(), Random(seed)
+def test_the_terms_of_a_farm_do_not_depend_on_the_others(example):
+    farms, random = example.tables["farms"]["farm_id"].to_list(), Random(example.seed)
     kept = pl.col("farm_id").is_in(random.sample(farms, random.randint(1, len(farms) // 2)))
-    subset = {name: rows.filter(kept) if isinstance(rows, pl.DataFrame) else rows for name, rows in tables.items()}
-    alone = compute(method, {name: rows for name, rows in subset.items() if len(rows)}, config)
+    some = {
+        name: rows.filter(kept) if isinstance(rows, pl.DataFrame) else rows for name, rows in example.tables.items()
+    }
+    alone = example.scattered({name: rows for name, rows in some.items() if len(rows)}, by_year=example.seed % 2 == 1)
     for name in ("reduction_terms", "air_emissions"):
-        assert_same(alone.table(name), whole.table(name).filter(kept))
+        assert_same(alone.table(name), example.result.table(name).filter(kept))
 
 
-@few
-@given(seed=st.integers(0, 2**30))
-def test_terms_rebates_and_farms_add_up(method, seed):
-    module = importlib.import_module(f"_glane.flows.examples.{method}")
-    result = compute(method, module.tables(Random(seed)), module.SETTINGS)
+def test_terms_rebates_and_farms_add_up(example):
+    result = example.result
     farms = result.table("farm_reductions")
     for farm in farms.filter(pl.col("status") != "rejected").to_dicts():
         gross = result.table("reduction_terms", farm_id=farm["farm_id"])["gross_tco2e"].sum()
@@ -85,8 +82,8 @@ def test_terms_rebates_and_farms_add_up(method, seed):
         assert totals[name] == pytest.approx(farms[name].sum())
 
 
-def test_the_example_has_no_error_and_some_ineligible_farms(method):
-    result = example(method)[2]
+def test_the_example_has_no_error_and_some_ineligible_farms(example):
+    result = example.result
     assert result.errors() == set()
-    if get_method(method).credits:
+    if get_method(example.method).credits:
         assert set(result.table("farm_reductions")["status"]) == {"credited", "ineligible"}

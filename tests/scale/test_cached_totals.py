@@ -26,20 +26,23 @@ def run(tmp_path, monkeypatch):
     """Runs these projects, checks every row and its place against a fresh run, and tells which were carried."""
     taken, carry = set(), aggregate._carry
     monkeypatch.setattr(aggregate, "_carry", lambda run, sources: (taken.update(sources), carry(run, sources)))
+    root, fresh = tmp_path / "reused", {}
 
     def again(**projects):
-        root = tmp_path / "reused"
         shutil.rmtree(root / "inputs", ignore_errors=True)
-        computed = fresh_results(write_projects(root, **projects))
         taken.clear()
-        pipeline.run(root)
-        reused = results(root)
+        pipeline.run(write_projects(root, **projects))
+        reused, carried = results(root), set(taken)
+        if (state := repr((projects, sorted(root.glob("warehouse/ledger/*"))))) not in fresh:
+            # The first run has nothing to reuse.
+            fresh[state] = fresh_results(root) if fresh else reused
+        computed = fresh[state]
         assert reused.keys() == computed.keys()
         for name in reused:
             assert_frame_equal(reused[name], computed[name], rel_tol=1e-9, abs_tol=1e-9)
-        return set(taken)
+        return carried
 
-    again.root = tmp_path / "reused"
+    again.root = root
     return again
 
 

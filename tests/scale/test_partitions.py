@@ -11,16 +11,19 @@ from _glane.flows.ingest import delimited, partitions, project
 from _glane.flows.run import pipeline
 from tests.dairy.herds import herd, together
 from tests.harness import write
-from tests.scale.compare import assert_same, results
+from tests.scale.compare import assert_same, fresh_results, results
 
 
-def test_every_method_gives_the_same_figures_in_partitions_on_another_number_of_threads(demo, tmp_path):
+def test_every_method_gives_the_same_figures_in_partitions_by_stretches_on_another_number_of_threads(demo, tmp_path):
     write_demo(tmp_path)
-    script = "import sys, pathlib; from _glane.flows.run import pipeline; "
-    script += "pipeline.run(pathlib.Path(sys.argv[1]), partitions=3)"
+    script = (
+        "import sys, pathlib; from _glane.flows.run import pipeline; from _glane.transforms import run_length\n"
+        "assert run_length.LARGE; run_length.LARGE = 0\n"
+        "pipeline.run(pathlib.Path(sys.argv[1]), partitions=2)"
+    )
     threads = {"POLARS_MAX_THREADS": "3" if pl.thread_pool_size() == 1 else "1"}
     subprocess.run([sys.executable, "-c", script, tmp_path], env=os.environ | threads, check=True)
-    assert len(list(tmp_path.glob("warehouse/runs/*/projects/dairy/outputs/findings/*"))) == 3
+    assert len(list(tmp_path.glob("warehouse/runs/*/projects/dairy/outputs/findings/*"))) == 2
     assert_same(results(tmp_path), results(demo))
     for name, farm in glane.query(demo, "SELECT project_id, min(farm_id) FROM farm_reductions GROUP BY ALL").rows():
         trees = [glane.explain(root, name, farm) for root in (tmp_path, demo)]
@@ -36,8 +39,7 @@ def test_rules_that_span_a_file_hold_across_partitions(tmp_path):
     tables["milk_production_new"] = [row | {"cows": 60} for row in tables["milk_production"][-36:]]
     rule = '[[projects.files]]\npath = "milk_production_new.csv"\nreplaces = ["milk_production.csv"]'
     root = write(tmp_path, "dairy", tables, f"start = 2021-01-01\n{rule}")
-    pipeline.run(root)
-    whole = results(root)
+    whole = fresh_results(root)
     assert whole["farm_reductions"]["status"].to_list() == ["rejected"] * 3 + ["credited"] * 5
     pipeline.run(root, partitions=5)
     assert_same(results(root), whole)

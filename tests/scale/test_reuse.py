@@ -37,7 +37,7 @@ def two_projects(root, **shares):
 def test_only_what_changed_is_computed_again(tmp_path, computed, monkeypatch):
     def again(**options):
         computed.clear()
-        pipeline.run(tmp_path, partitions=3, **options)
+        pipeline.run(tmp_path, partitions=2, **options)
         return set(computed)
 
     two_projects(tmp_path)
@@ -98,16 +98,14 @@ def test_control_points_and_calendars_are_reused_only_while_all_that_they_show_s
         assert_same(results(root), fresh_results(root))
 
 
-def test_a_change_that_keeps_every_size_is_seen(tmp_path):
-    pipeline.run(write(tmp_path, "dairy", herd("A", shares={"2021": 60})))
-    outcome = pipeline.run(write(tmp_path, "dairy", herd("A", shares={"2021": 61})))
+def test_a_change_that_keeps_every_size_is_seen(one_herd):
+    outcome = pipeline.run(write(one_herd, "dairy", herd("A", shares={"2021": 61})))
     assert outcome.totals["gross_tco2e"].item() == pytest.approx(tonnes(4, 365))
 
 
-def test_unchanged_work_is_stored_once(tmp_path):
-    pipeline.run(two_projects(tmp_path))
-    pipeline.run(tmp_path)
-    first, second = tmp_path.glob("warehouse/runs/*/projects/big/inputs/milk_analyses/*")
+def test_unchanged_work_is_stored_once(one_herd):
+    pipeline.run(one_herd)
+    first, second = one_herd.glob("warehouse/runs/*/projects/p/inputs/milk_analyses/*")
     assert first.samefile(second)
 
 

@@ -1,4 +1,4 @@
-"""The shortcuts for large frames give what Polars' own joins and sums do."""
+"""The shortcuts for large frames give what Polars' own joins and sums do. test_partitions runs the demo by them."""
 
 import gc
 from dataclasses import replace
@@ -10,13 +10,10 @@ from hypothesis import strategies as st
 from polars.testing import assert_frame_equal
 
 from _glane.contracts.factors import Factors
-from _glane.flows.examples import write_demo
-from _glane.flows.run import pipeline
 from _glane.transforms import run_length
 from _glane.transforms.arable.caching import cached_per_factors
 from _glane.transforms.joins import left_join
 from _glane.transforms.sums import sum_or_null
-from tests.scale.compare import assert_same, results
 
 KEYS = ["farm_id", "year"]
 ROW = st.tuples(st.sampled_from(["A", "B", None]), st.sampled_from([1, 2, None]), st.none() | st.integers(0, 9))
@@ -36,13 +33,6 @@ def test_stretches_of_any_length_with_blanks_and_doubles(repeats, others):
         assert_frame_equal(run_length.distinct(rows, KEYS), rows.select(KEYS).unique(), check_row_order=False)
         summed = rows.group_by(KEYS).agg(x=sum_or_null(pl.col("x")))
         assert_frame_equal(run_length.sums(rows, KEYS), summed, check_row_order=False)
-
-
-def test_the_demo_gives_the_same_figures_by_stretches(demo, tmp_path, monkeypatch):
-    monkeypatch.setattr(run_length, "LARGE", 0)
-    write_demo(tmp_path)
-    pipeline.run(tmp_path)
-    assert_same(results(tmp_path), results(demo))
 
 
 def test_what_is_remembered_never_passes_to_other_factors():

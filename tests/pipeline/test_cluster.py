@@ -6,7 +6,6 @@ import socket
 import sys
 
 import pytest
-from distributed import Client, LocalCluster
 
 from _glane.contracts.errors import GlaneError
 from _glane.flows.api import runs as api
@@ -15,11 +14,13 @@ from _glane.flows.run import pipeline, stages
 from tests.dairy.herds import herd, together
 from tests.harness import write
 from tests.pipeline.servers import recorded, task_names
-from tests.scale.compare import assert_same, results
+from tests.scale.compare import assert_same, fresh_results, results
 
 
 @pytest.fixture(scope="module")
 def cluster():
+    from distributed import LocalCluster
+
     options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
     with LocalCluster(**options, env=NO_TELEMETRY, scheduler_kwargs={"dashboard_address": "127.0.0.1:0"}) as local:
         yield local
@@ -29,8 +30,7 @@ def cluster():
 def root(tmp_path, monkeypatch):
     monkeypatch.delenv("PREFECT_API_URL", raising=False)
     herds = (herd(f"F{number}", shares={"2021": 50 + number}) for number in range(8))
-    pipeline.run(write(tmp_path, "dairy", together(*herds)))
-    return tmp_path
+    return write(tmp_path, "dairy", together(*herds))
 
 
 def watch_writes(marks):
@@ -49,9 +49,10 @@ def watch_writes(marks):
 
 
 def test_the_results_are_the_same_on_workers_and_when_one_is_killed(cluster, root, team):
+    from distributed import Client
     from prefect.settings import temporary_settings
 
-    alone = results(root)
+    alone = fresh_results(root)
     with temporary_settings(team):
         run_id = api.run(root, cluster=cluster.scheduler_address).run_id
     assert_same(results(root), alone)

@@ -56,9 +56,9 @@ def put_back_after(root):
 class Computed:
     """The results of a workspace, with the inputs and intermediates of its first project."""
 
-    def __init__(self, root):
+    def __init__(self, root, control_points=False):
         with tempfile.TemporaryDirectory() as scratch:
-            job = stages.Job(root, read_config(root), Path(scratch), stores=False)
+            job = stages.Job(root, read_config(root), Path(scratch), stores=False, control_points=control_points)
             self.exit_status = pipeline.execute(job).exit_status
             folder = job.run.project(job.workspace.projects[0].id)
             self.tables = {
@@ -88,9 +88,9 @@ class Computed:
         return set(self.table("findings", severity="warning", **equal)["code"])
 
 
-def compute(method, tables, settings="start = 2021-01-01", factors=None):
+def compute(method, tables, settings="start = 2021-01-01", factors=None, control_points=False):
     with tempfile.TemporaryDirectory() as root:
-        return Computed(write(Path(root), method, tables, settings, factors))
+        return Computed(write(Path(root), method, tables, settings, factors), control_points)
 
 
 def walk(node):

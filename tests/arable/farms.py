@@ -126,9 +126,9 @@ def made_up(*rows):
 class Project:
     """Farms that are computed together, once, when a test first asks. A name stands for each."""
 
-    def __init__(self, settings=SETTINGS, factors=None, files=None):
+    def __init__(self, settings=SETTINGS, factors=None, files=None, **options):
         self.farms = {}
-        self.result = cache(lambda: compute("arable", tables(self.farms) | (files or {}), settings, factors))
+        self.result = cache(lambda: compute("arable", tables(self.farms) | (files or {}), settings, factors, **options))
 
     def __call__(self, farm, name=None):
         assert not self.result.cache_info().currsize, "declare farms before the tests run"

@@ -5,7 +5,7 @@ from tests.arable.farms import Project, plain
 from tests.arable.practices import planted
 
 METHOD = get_method("arable")
-project = Project()
+project = Project(control_points=True)
 
 
 def audited(farm, *points, verified=150):

@@ -11,6 +11,8 @@ from tests.commands import installed, invoked
 from tests.dairy.herds import herd, together, tonnes
 from tests.harness import write
 
+pytestmark = pytest.mark.usefixtures("uncommented")
+
 FARMS = [f"F{number:02}" for number in range(12)]
 
 

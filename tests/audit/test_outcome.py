@@ -28,6 +28,7 @@ def result():
         audited("no_such_point", WHOLE, {"point": 99}),
         herd("neighbour", department=35),
         herd("elsewhere", department=15),
+        control_points=True,
     )
 
 
@@ -83,7 +84,7 @@ def test_control_points_write_numbers_as_the_reports_do():
         row["milk_kg_per_cow_year"] = 10120.5
     faulty = herd("B")
     faulty["milk_production"][0]["cows"] = "1e999"
-    result = run(tables, faulty)
+    result = run(tables, faulty, control_points=True)
     observed = dict(result.table("control_points", farm_id="A").select("point", "observed").rows())
     assert "Pas d’analyses. " in observed["6"]
     assert "10\u202f120,5 kg/vache/an" in observed["7"]

@@ -16,6 +16,8 @@ from tests.commands import installed
 from tests.dairy.herds import herd, together, tonnes
 from tests.harness import put_back_after, write
 
+pytestmark = pytest.mark.usefixtures("uncommented")
+
 # A and B lower their share by 5 points for a year. In the first run, which is frozen, B had lowered it by 10.
 GAIN = tonnes(5, 365)
 

@@ -37,5 +37,5 @@ def together(*herds):
     return {name: [row for each in herds for row in each.get(name, ())] for name in names}
 
 
-def run(*herds, settings="start = 2021-01-01", factors=None):
-    return compute("dairy", together(*herds), settings, factors)
+def run(*herds, settings="start = 2021-01-01", **options):
+    return compute("dairy", together(*herds), settings, **options)

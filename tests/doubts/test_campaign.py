@@ -13,6 +13,8 @@ from tests.commands import invoked
 from tests.dairy.herds import herd, together, tonnes
 from tests.harness import write
 
+pytestmark = pytest.mark.usefixtures("uncommented")
+
 WHOLE = tonnes(5, 365)
 
 

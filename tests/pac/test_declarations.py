@@ -21,26 +21,32 @@ def read(files, settings="", pacage=MEMBER):
     return compute("dairy", herd("A", pacage=pacage) | files, f"start = 2021-01-01\n{settings}")
 
 
-@pytest.mark.parametrize("name", FILES)
-def test_each_format_gives_the_area_of_the_outline_less_its_hole(name):
-    result = read({name: FILES[name]})
-    assert result.table("pac_parcels").select(COLUMNS).rows() == [("A", 2024, "3", "7", "BTH", "001", 3.75)]
-    assert result.warnings() == {"pac_non_member"}
+@pytest.fixture(scope="module", params=FILES)
+def published(request, tmp_path_factory):
+    """A workspace with a declaration in one format, and the name of that file."""
+    tables = herd("A", pacage=MEMBER) | {request.param: FILES[request.param]}
+    pipeline.run(root := write(tmp_path_factory.mktemp("declared"), "dairy", tables))
+    return root, request.param
 
 
-@pytest.mark.parametrize("name", FILES)
-def test_personal_data_and_non_members_reach_no_table_and_no_stored_copy(tmp_path, name):
-    pipeline.run(write(tmp_path, "dairy", herd("A", pacage=MEMBER) | {name: FILES[name]}))
-    for path in filter(lambda each: each.is_file(), (tmp_path / "warehouse").rglob("*")):
+def test_each_format_gives_the_area_of_the_outline_less_its_hole(published):
+    root, _ = published
+    assert glane.query(root, "FROM pac_parcels").select(COLUMNS).rows() == [("A", 2024, "3", "7", "BTH", "001", 3.75)]
+    assert set(glane.query(root, "FROM findings WHERE severity = 'warning'")["code"]) == {"pac_non_member"}
+
+
+def test_personal_data_and_non_members_reach_no_table_and_no_stored_copy(published):
+    root, name = published
+    for path in filter(lambda each: each.is_file(), (root / "warehouse").rglob("*")):
         held = str(pl.read_parquet(path).rows()).encode() if path.suffix == ".parquet" else path.read_bytes()
         assert [secret for secret in (*PERSONAL, OTHER) if secret.encode() in held] == [], path
 
     original, stored = glane.query(
-        tmp_path, f"SELECT sha256, stored_sha256 FROM input_files WHERE file LIKE '%{name}'"
+        root, f"SELECT sha256, stored_sha256 FROM input_files WHERE file LIKE '%{name}'"
     ).row(0)
     assert original == hashlib.sha256(FILES[name]).hexdigest()
-    again = read({name: (tmp_path / "warehouse" / "objects" / stored[:2] / stored).read_bytes()})
-    assert again.table("pac_parcels").rows() == glane.query(tmp_path, "FROM pac_parcels").rows()
+    again = read({name: (root / "warehouse" / "objects" / stored[:2] / stored).read_bytes()})
+    assert again.table("pac_parcels").rows() == glane.query(root, "FROM pac_parcels").rows()
 
 
 def test_a_code_is_read_by_campaign_and_precision():

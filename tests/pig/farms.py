@@ -139,12 +139,12 @@ def keeping(tables, orientation, **gte):
     return change(tables, "gte", orientation=orientation, pigs_per_sow_year=None, **sows | gte)
 
 
-def compute(farms, settings=SETTINGS, factors=None):
+def compute(farms, settings=SETTINGS, **options):
     tables = defaultdict(list)
     for farm_id, own in farms.items():
         for name, rows in own.items():
             tables[name] += [{**row, "farm_id": farm_id} for row in rows]
-    return harness.compute("pig", {name: rows for name, rows in tables.items() if rows}, settings, factors)
+    return harness.compute("pig", {name: rows for name, rows in tables.items() if rows}, settings, **options)
 
 
 def last(computed, table, farm_id, **equal):

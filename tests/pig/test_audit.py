@@ -21,7 +21,10 @@ def certifiable(done):
 @pytest.fixture(scope="module")
 def done():
     digester = {"levers": ["digestion_psychrophilic"], "digester_completed_on": "2021-06-01"}
-    return compute({"A": audited(40), "B": audited(50, "5", **digester), "C": farm(), "D": farm(other_aid="yes")})
+    return compute(
+        {"A": audited(40), "B": audited(50, "5", **digester), "C": farm(), "D": farm(other_aid="yes")},
+        control_points=True,
+    )
 
 
 def test_the_gap_of_the_sample_is_taken_from_the_others(done):

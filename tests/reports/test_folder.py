@@ -19,6 +19,8 @@ from _glane.flows.workspace import report_folders
 from tests.audit.workspaces import write_projects
 from tests.dairy.herds import herd, together
 
+pytestmark = pytest.mark.usefixtures("uncommented")
+
 START = "start = 2021-01-01"
 
 

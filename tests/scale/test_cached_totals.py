@@ -18,6 +18,8 @@ from tests.pac.declarations import MEMBER, OTHER, dossier, producer
 from tests.pig.farms import farm as pig_farm
 from tests.scale.compare import fresh_results, results
 
+pytestmark = pytest.mark.usefixtures("uncommented")
+
 START = "start = 2021-01-01"
 
 

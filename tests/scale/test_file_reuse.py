@@ -20,6 +20,8 @@ from tests.files.forms import xlsx
 from tests.harness import as_bytes, write
 from tests.pac.declarations import PERSONAL, as_zip, dossier, producer, zipped
 
+pytestmark = pytest.mark.usefixtures("uncommented")
+
 STRANGER, REMARK = "Étrangère fictive", "Remarque fictive"
 RULES = """
 start = 2020-09-01

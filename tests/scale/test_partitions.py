@@ -13,6 +13,8 @@ from tests.dairy.herds import herd, together
 from tests.harness import write
 from tests.scale.compare import assert_same, fresh_results, results
 
+pytestmark = pytest.mark.usefixtures("uncommented")
+
 
 def test_every_method_gives_the_same_figures_in_partitions_by_stretches_on_another_number_of_threads(demo, tmp_path):
     write_demo(tmp_path)

@@ -14,6 +14,8 @@ from _glane.flows.run.prefetch import Prefetch
 from tests.dairy.herds import herd
 from tests.harness import write
 
+pytestmark = pytest.mark.usefixtures("uncommented")
+
 
 @pytest.fixture
 def root(tmp_path):

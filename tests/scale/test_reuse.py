@@ -12,6 +12,8 @@ from tests.dairy.herds import herd, together, tonnes
 from tests.harness import write
 from tests.scale.compare import assert_same, fresh_results, results
 
+pytestmark = pytest.mark.usefixtures("uncommented")
+
 FARMS = "ABCDEF"
 
 

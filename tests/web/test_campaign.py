@@ -16,6 +16,8 @@ from tests.dairy.herds import herd, together, tonnes
 from tests.harness import write
 from tests.web.client import Client, words
 
+pytestmark = pytest.mark.usefixtures("uncommented")
+
 ODD = "<script>alert(1)</script> Étang"
 YEARS = range(2020, 2026)
 

@@ -14,6 +14,8 @@ from tests.dairy.herds import herd, together
 from tests.harness import Computed, as_bytes, compute, write
 from tests.web.client import Client, words
 
+pytestmark = pytest.mark.usefixtures("uncommented")
+
 MEND, DOUBTS, CHOICES = (f"projets/p/corriger{end}" for end in ("", "/doutes", "/choix"))
 LATER = {"suite": "attendre"}
 

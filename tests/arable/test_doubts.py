@@ -257,6 +257,13 @@ def varying(levers):
         (added(varying("Couverts")), set()),
         (added(uneven_fuel()), set()),
         (added(varying(None)), {"no_lever"}),
+        # Half the maize goes without manure in a project year, so all of it may have in 2018.
+        (
+            added(
+                honest().drop("organic_applications", year=2018).set("organic_applications", {"year": 2023}, area_ha=25)
+            ),
+            set(),
+        ),
         # A drier harvest spares the farm's own dryer too (6.1.3).
         (added(honest("nitrogen_dose").set("farm_drying", AFTER, quantity=3200)), {"no_lever"}),
         (added(honest("nitrogen_dose, harvest_moisture").set("farm_drying", AFTER, quantity=3200)), set()),

@@ -90,6 +90,11 @@ def test_stakes_are_after_rebates(result):
     assert doubts(result, "generic")["no_lever", "yield"] == pytest.approx(0.9 * gross)
 
 
+def test_each_language_has_its_own_unit(result):
+    row = result.table("doubts", farm_id="generic", change="yield").row(0, named=True)
+    assert ("kg/year" in row["message"], "kg/an" in row["message_fr"]) == (True, True)
+
+
 def test_only_the_doubted_month_is_put_back(result):
     assert doubts(result, "one_month") == {("implausible_fatty_acids", "fatty_acids"): pytest.approx(tonnes(20, 31))}
 

@@ -11,6 +11,8 @@ _DOUBT = list(RAISED_DOUBTS.key)
 # A justification outlives a correction that moves the tonnes at stake by less than their second digit.
 _STAKE_DIGITS = 2
 _DRIVER_DIGITS = 4
+# A cause gives its unit in French.
+_ENGLISH_UNITS = {"/an": "/year", " MS": " DM"}
 
 
 def with_advice(changes: pl.DataFrame) -> pl.DataFrame:
@@ -18,11 +20,13 @@ def with_advice(changes: pl.DataFrame) -> pl.DataFrame:
     rows = changes.with_columns(
         pl.col("reference", "project").round_sig_figs(_DRIVER_DIGITS),
         unit=(" " + pl.col("unit")).fill_null(""),
-    )
+    ).with_columns(unit_en=pl.col("unit").str.replace_many(_ENGLISH_UNITS))
     measured = pl.col("reference").is_not_null() & pl.col("project").is_not_null()
     has_lever = pl.col("possible").list.len() > 0
     return rows.with_columns(
-        detail=pl.when(measured).then(sentence(" ({reference} to {project}{unit})", rows.schema)).otherwise(pl.lit("")),
+        detail=pl.when(measured)
+        .then(sentence(" ({reference} to {project}{unit_en})", rows.schema))
+        .otherwise(pl.lit("")),
         detail_fr=pl.when(measured)
         .then(sentence(" (de {reference} à {project}{unit})", rows.schema, french=True))
         .otherwise(pl.lit("")),

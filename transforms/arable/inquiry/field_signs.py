@@ -155,7 +155,7 @@ def signs(fields: Fields, factors: Factors) -> list[pl.DataFrame]:
             )
             rows = rows.with_columns(before=check.figure(_before), after=check.figure(_after))
             raised.append(_sign(check.doubt, fields.placed(rows, check.records), c.equal(check.cause)))
-    return [*raised, *_thin_references(fields), *_against_france(fields, factors)]
+    return [*raised, *_thin_references(fields, factors), *_against_france(fields, factors)]
 
 
 def _sign(doubt: Doubt, rows: pl.DataFrame, change: str, **fixed: object) -> pl.DataFrame:
@@ -228,15 +228,19 @@ def _narrowest(fields: Fields, check: _Check, years: pl.DataFrame, periods: pl.D
     return pl.concat([systems, anti_join(narrower, systems, SYSTEM_KEY)], how="diagonal")
 
 
-def _thin_references(fields: Fields) -> Iterator[pl.DataFrame]:
-    """A crop of the reference lacks what it has in another year of it, and in every year of the project."""
-    cells = fields.cells.select(
-        CROP_KEY, CELL_KEY, *SYSTEM, "crop", "year", "period", "regional", "cover_t", "organic_t"
-    )
-    for name, cause, what, what_fr in (
-        ("cover_t", c.COVERS, "cover", "couvert"),
-        ("organic_t", c.ORGANIC, "organic product", "apport organique"),
+def _thin_references(fields: Fields, factors: Factors) -> Iterator[pl.DataFrame]:
+    """A crop of the reference lacks what it has in another year of it, and in every year of the project.
+
+    A farm that skips much of the crop's land in some project years may well have skipped it all in one before.
+    """
+    for name, treated, cause, what, what_fr in (
+        ("cover_t", "covered_ha", c.COVERS, "cover", "couvert"),
+        ("organic_t", "manured_ha", c.ORGANIC, "organic product", "apport organique"),
     ):
+        share = (pl.col(treated) / pl.col(AREA)).clip(upper_bound=1)
+        cells = fields.cells.select(
+            CROP_KEY, CELL_KEY, *SYSTEM, "crop", "year", "period", "regional", name, share=share
+        )
         some = pl.col(name) > 0
         bare = cells.filter(IN_REFERENCE, ~pl.col("regional"), ~some)
         bare = with_totals(
@@ -244,6 +248,9 @@ def _thin_references(fields: Fields) -> Iterator[pl.DataFrame]:
         )
         thin = bare.filter(pl.col("before") > 0, pl.col("after") > 0, lacks=0)
         if thin.height:
+            shares = semi_join(cells, thin, CROP_KEY).filter(IN_PROJECT).group_by(CROP_KEY)
+            evenness = shares.agg(even=pl.col("share").min() / pl.col("share").max())
+            thin = anti_join(thin, evenness.filter(pl.col("even") < factors["doubt_halved_ratio"]), CROP_KEY)
             yield _sign(d.THIN_REFERENCE, fields.placed(thin, "plots"), c.equal(cause), what=what, what_fr=what_fr)
 
 

@@ -11,7 +11,8 @@ _LEAST_RUN = 10
 
 def in_runs(column: pl.Series) -> bool:
     """Whether equal values seem to follow each other, as a farm's rows do."""
-    return column.head(_SAMPLE).rle().len() < _SAMPLE / _LEAST_RUN < column.len()
+    sample, most = column.head(_SAMPLE), _SAMPLE / _LEAST_RUN
+    return len(column) > most and sample.slice(1).ne_missing(sample.slice(0, len(sample) - 1)).sum() + 1 < most
 
 
 def by_runs(column: pl.Series, convert: Callable[[pl.Series], pl.Series]) -> pl.Series:
@@ -21,6 +22,8 @@ def by_runs(column: pl.Series, convert: Callable[[pl.Series], pl.Series]) -> pl.
     if not in_runs(column):
         return convert(column)
     runs = column.rle_id().set_sorted()
+    if runs[-1] == 0:
+        return convert(column.head(1)).new_from_index(0, len(column))
     heads = column.gather(runs.search_sorted(pl.int_range(runs[-1] + 1, dtype=pl.UInt32, eager=True)))
     return taken(convert(heads), runs)
 
@@ -34,7 +37,11 @@ def taken(values: pl.Series, positions: pl.Series) -> pl.Series:
 
 def coded(column: pl.Series) -> pl.Series:
     """Text as an Enum of the values that it holds, in their order."""
-    return by_runs(column, lambda values: values.cast(pl.Enum(values.unique().drop_nulls().sort())))
+
+    def convert(values: pl.Series) -> pl.Series:
+        return values.cast(pl.Enum([] if values.null_count() == len(values) else values.unique().drop_nulls().sort()))
+
+    return by_runs(column, convert)
 
 
 def hashes_differ(rows: pl.DataFrame) -> bool:
@@ -42,6 +49,12 @@ def hashes_differ(rows: pl.DataFrame) -> bool:
     filled = [each for each in rows if each.null_count() < len(each)]
     hashes = np.sort(pl.DataFrame(filled or rows).hash_rows().to_numpy())
     return bool((hashes[1:] != hashes[:-1]).all())
+
+
+def by_value(column: pl.Series, convert: Callable[[pl.Series], pl.Series]) -> pl.Series:
+    """A slow `convert` is given each text once, however its rows are scattered."""
+    codes = coded(column)
+    return taken(convert(codes.dtype.categories), codes.to_physical())  # type: ignore[attr-defined]
 
 
 def as_text(frame: pl.DataFrame) -> pl.DataFrame:

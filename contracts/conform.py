@@ -13,15 +13,20 @@ def _null(name: str, dtype: pl.DataType) -> pl.Series:
     return pl.Series(name, [None], dtype)
 
 
-def nulls(name: str, dtype: pl.DataType, height: int) -> pl.Series:
-    """A blank column, made without a query."""
-    return _null(name, dtype).new_from_index(0, height)
-
-
 def padded(rows: pl.DataFrame, schema: Mapping[str, pl.DataType]) -> pl.DataFrame:
     """With nulls for the columns that they lack."""
-    lacking = [nulls(name, dtype, rows.height) for name, dtype in schema.items() if name not in rows]
+    lacking = [_null(name, dtype).new_from_index(0, rows.height) for name, dtype in schema.items() if name not in rows]
     return rows.hstack(lacking) if lacking else rows
+
+
+def with_blanks(rows: pl.DataFrame, schema: Mapping[str, pl.DataType]) -> pl.DataFrame:
+    """With these columns blank. Polars holds each as one value, so they cost nothing to keep or to filter."""
+    return rows.with_columns(pl.lit(None, dtype).alias(name) for name, dtype in schema.items()) if schema else rows
+
+
+def compact(rows: pl.DataFrame) -> pl.DataFrame:
+    """The same rows, in less memory: most optional columns are wholly blank."""
+    return with_blanks(rows, {each.name: each.dtype for each in rows if each.null_count() == rows.height}).rechunk()
 
 
 def typed(rows: pl.DataFrame, schema: Mapping[str, pl.DataType]) -> pl.DataFrame:

@@ -49,13 +49,13 @@ def shown(column: str, dtype: pl.DataType, *, french: bool = False) -> pl.Expr:
     return value.cast(pl.String)
 
 
-def _agreed(text: str, plural: pl.Expr | None) -> Iterator[pl.Expr]:
+def _agreed(text: str, plural: pl.Expr | None) -> Iterator[pl.Expr | str]:
     if plural is None:
-        yield pl.lit(text)
+        yield text
         return
     for at, piece in enumerate(_AGREEING.split(text)):
         one, _, many = piece.rpartition("|")
-        yield pl.when(plural).then(pl.lit(many)).otherwise(pl.lit(one)) if at % 2 else pl.lit(piece)
+        yield pl.when(plural).then(pl.lit(many)).otherwise(pl.lit(one)) if at % 2 else piece
 
 
 def sentence(template: str, schema: pl.Schema, *, french: bool = False, **fixed: object) -> pl.Expr:
@@ -63,7 +63,7 @@ def sentence(template: str, schema: pl.Schema, *, french: bool = False, **fixed:
 
     `ligne(s)` and `(est|sont)` agree with the last number before them.
     """
-    parts: list[pl.Expr] = []
+    parts: list[pl.Expr | str] = []
     plural = None
     for text, name, spec, _ in Formatter().parse(template):
         parts += _agreed(text, plural)
@@ -74,7 +74,7 @@ def sentence(template: str, schema: pl.Schema, *, french: bool = False, **fixed:
         elif isinstance(count := fixed.get(name), int | float):
             plural = pl.lit(abs(count) >= 2)
         if name in fixed:
-            parts.append(pl.lit(format(fixed[name], spec or "")))
+            parts.append(format(fixed[name], spec or ""))
         elif spec and spec.startswith("%"):
             parts.append(pl.col(name).dt.strftime(spec))
         elif spec:
@@ -86,7 +86,7 @@ def sentence(template: str, schema: pl.Schema, *, french: bool = False, **fixed:
             parts.append(column_as_typed(number) if french else number)
         else:
             parts.append(shown(name, schema[name], french=french))
-    return pl.concat_str([part.fill_null("?") for part in parts])
+    return pl.concat_str(pl.lit(part) if isinstance(part, str) else part.fill_null("?") for part in parts)
 
 
 @dataclass(frozen=True)

@@ -230,8 +230,10 @@ class _Evaluation:
             value = pl.col(_selection(source) + source.columns[0])
         return pl.when(holds(source.when)).then(value) if source.when else value
 
-    def _source(self, source: Source, columns: Iterable[str]) -> tuple[pl.DataFrame, dict[str, pl.Expr]]:
-        """The source's rows, and what each key column of the computed rows must equal there."""
+    def _source(
+        self, source: Source, columns: Sequence[str], also: Iterable[str] = ()
+    ) -> tuple[pl.DataFrame, dict[str, pl.Expr]]:
+        """The source's rows, with at least these columns, and what each key of the computed rows must equal there."""
         name = str(source.table)
         if source.kind == "factor":
             other, key = self.factors.frames[name], self.factors.declared[name].key_names
@@ -247,7 +249,9 @@ class _Evaluation:
                 on = {row_key: row_key}
         keys = {ours: pl.col(theirs) for theirs, ours in on.items()}
         self._need(keys)
-        return other.filter(holds(source.where)) if source.where else other, keys
+        if source.where:
+            other = other[list(dict.fromkeys([*on, *source.where, *columns, *also]))].filter(holds(source.where))
+        return other, keys
 
     def _join(self, other: pl.DataFrame, keys: list[str]) -> None:
         """Add the columns of each row's match. A blank key matches a blank, as it does in the stored trail."""
@@ -317,14 +321,15 @@ class _Evaluation:
     def _aggregate(self, name: str, source: Source) -> None:
         """Add the parts of a total, and of every other total over the same rows of another table."""
         cells: dict[str, pl.Expr] = {}
-        grouped = {}
+        grouped, read = {}, []
         for each, total, column in _totals(self.table)[_selection(source)]:
             if each == name or source.table != self.table.name:
                 cells |= {_part(each, source, column, part): value for part, value in _parts(total, column).items()}
+                read += [column, total.weight] if total.weight else [column]
                 if total.how in _GROUPED:
                     part = _part(each, source, column, "value")
                     grouped[part] = getattr(pl.col(part), total.how)()
-        other, matched = self._source(source, source.columns)
+        other, matched = self._source(source, source.columns, read)
         other, keys = other.select(**matched, **cells), list(matched)
         if grouped or self._has_blanks(other, keys):
             sums = {part: pl.col(part) for part in cells if part not in grouped}

@@ -9,7 +9,7 @@ from collections.abc import Container, Sequence
 import polars as pl
 
 from _glane.contracts.codes import hashes_differ
-from _glane.contracts.conform import nulls
+from _glane.contracts.conform import with_blanks
 from _glane.transforms import integer_keys, run_length
 from _glane.transforms.integer_keys import PairKeys
 from _glane.transforms.run_length import distinct
@@ -27,10 +27,6 @@ def _by_position(keys: Sequence[str], *frames: pl.DataFrame) -> bool:
     return len(keys) == 1 and integer_keys.are_positions(*(each[keys[0]] for each in frames))
 
 
-def _with_blanks(rows: pl.DataFrame, other: pl.DataFrame) -> pl.DataFrame:
-    return rows.hstack([nulls(each.name, each.dtype, rows.height) for each in other])
-
-
 def without(rows: pl.DataFrame, columns: Container[str]) -> pl.DataFrame:
     """As `drop`, which is a query and takes five times as long."""
     return rows[[name for name in rows.columns if name not in columns]]
@@ -42,13 +38,23 @@ def left_join(rows: pl.DataFrame, other: pl.DataFrame, on: Keys) -> pl.DataFrame
     added = [name for name in other.columns if name not in keys]
     if added and set(added).isdisjoint(rows.columns):
         if other.is_empty() or rows.is_empty():
-            return _with_blanks(rows, other[added])
+            return with_blanks(rows, other[added].schema)
         if _by_position(keys, rows, other) and not integer_keys.repeats(other[keys[0]]):
             return first_match(rows, other, keys)
         # A join copies the columns that it is given, and leaves them in pieces.
         if rows.height > run_length.LARGE and (matches := run_length.matches(rows, other, keys)) is not None:
             return rows.hstack(matches)
     return rows.join(other, on=keys, how="left", maintain_order="left")
+
+
+def inner_join(rows: pl.DataFrame, other: pl.DataFrame, on: Keys) -> pl.DataFrame:
+    """The rows that have a match in `other`, once for each, with its columns."""
+    keys = _listed(on)
+    if rows.height > run_length.LARGE:
+        matches = run_length.matches(rows, other.with_columns(_matched=True), keys)
+        if matches is not None:
+            return without(rows.hstack(matches).filter("_matched"), ["_matched"])
+    return rows.join(other, on=keys)
 
 
 def first_match(rows: pl.DataFrame, other: pl.DataFrame, on: Keys) -> pl.DataFrame:
@@ -58,7 +64,7 @@ def first_match(rows: pl.DataFrame, other: pl.DataFrame, on: Keys) -> pl.DataFra
         return left_join(rows, other.unique(keys, keep="first"), keys)
     added = without(other, keys)
     if other.is_empty():
-        return _with_blanks(rows, added)
+        return with_blanks(rows, added.schema)
     return rows.hstack(added.rechunk()[integer_keys.first_rows(rows[keys[0]], other[keys[0]])])
 
 

@@ -18,15 +18,18 @@ _GROUP_ROWS = 2**19
 def write(frame: pl.DataFrame, file: IO[bytes]) -> None:
     """An Enum is stored, and read back, as text."""
     if frame.height > _LARGE:
-        frame = frame.with_columns(coded(each) for each in frame if each.dtype == pl.String and in_runs(each))
+        frame = pl.DataFrame([coded(each) if each.dtype == pl.String and in_runs(each) else each for each in frame])
     # Parquet has one type for both. Only the schema in the file's metadata tells Polars which to read.
-    described = pl.read_parquet_metadata(empty(frame.schema))
+    described = _metadata(empty(frame.schema))
     frame.write_parquet(file, compression_level=1, statistics=False, row_group_size=_GROUP_ROWS, metadata=described)
 
 
 def empty(schema: Mapping[str, pl.DataType]) -> bytes:
     """The file of a table with no rows. Most tables of most partitions are such."""
     return _empty(*((name, pl.String() if isinstance(dtype, pl.Enum) else dtype) for name, dtype in schema.items()))
+
+
+_metadata = cache(pl.read_parquet_metadata)
 
 
 @cache

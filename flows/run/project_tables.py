@@ -8,7 +8,7 @@ from pathlib import Path
 
 import polars as pl
 
-from _glane.contracts.conform import padded
+from _glane.contracts.conform import compact, padded
 from _glane.contracts.factors import Factors, FactorTable, constants_name
 from _glane.contracts.method import Method
 from _glane.contracts.tables import Table
@@ -22,7 +22,7 @@ def stored_inputs(folder: ProjectFolder, method: Method, partition: int) -> dict
         none = table.empty()
         if not folder.files("inputs", table.name) or folder.holds_none("inputs", table.name, partition, none.schema):
             return none
-        return padded(folder.read("inputs", table.name, partition).rechunk(), none.schema)
+        return padded(compact(folder.read("inputs", table.name, partition)), none.schema)
 
     return {table.name: read(table) for table in method.all_inputs.values()}
 

@@ -12,7 +12,7 @@ from polars.testing import assert_frame_equal
 from _glane.contracts.factors import Factors
 from _glane.transforms import run_length
 from _glane.transforms.arable.caching import cached_per_factors
-from _glane.transforms.joins import left_join
+from _glane.transforms.joins import inner_join, left_join
 from _glane.transforms.sums import sum_or_null
 
 KEYS = ["farm_id", "year"]
@@ -30,6 +30,7 @@ def test_stretches_of_any_length_with_blanks_and_doubles(repeats, others):
     rows, other = frame([row for row, times in repeats for _ in range(times)], "x"), frame(others, "y")
     with patch.object(run_length, "LARGE", 0):
         assert_frame_equal(left_join(rows, other, KEYS), rows.join(other, on=KEYS, how="left", maintain_order="left"))
+        assert_frame_equal(inner_join(rows, other, KEYS), rows.join(other, on=KEYS), check_row_order=False)
         assert_frame_equal(run_length.distinct(rows, KEYS), rows.select(KEYS).unique(), check_row_order=False)
         summed = rows.group_by(KEYS).agg(x=sum_or_null(pl.col("x")))
         assert_frame_equal(run_length.sums(rows, KEYS), summed, check_row_order=False)

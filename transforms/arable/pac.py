@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from _glane.contracts.codes import by_value
 from _glane.contracts.factors import Factors
 from _glane.contracts.findings import PLACE, error, warning
 from _glane.transforms.arable import species
@@ -87,9 +88,11 @@ UNDECLARED = warning(
 )
 
 
-def _parcel_key(parcel_id: pl.Expr) -> pl.Expr:
+def _with_declared_id(rows: pl.DataFrame, parcel_id: pl.Expr) -> pl.DataFrame:
     """`012.03` and `12/3` are parcel 3 of block 12."""
-    return parcel_id.str.replace(r"^0*(\d+)[-_./ ]+0*(\d+)$", "${1}-${2}")
+    written = rows.select(parcel_id).to_series()
+    standard = by_value(written, lambda ids: ids.str.replace(r"^0*(\d+)[-_./ ]+0*(\d+)$", "${1}-${2}"))
+    return rows.with_columns(declared_id=standard)
 
 
 @skip_if_empty("parcels")
@@ -120,8 +123,9 @@ def declared_parcels(parcels: pl.DataFrame, factors: Factors) -> pl.DataFrame:
     )
     crop = pl.col("declared_crop")
     return (
-        parcels.join(meanings, on=key, how="left", nulls_equal=True, maintain_order="left")
-        .group_by(*FARM_YEAR, declared_id=_parcel_key(pl.format("{}-{}", "block", "parcel")))
+        _with_declared_id(parcels, pl.format("{}-{}", "block", "parcel"))
+        .join(meanings, on=key, how="left", nulls_equal=True, maintain_order="left")
+        .group_by(_DECLARED)
         .agg(
             pl.col("block", "parcel", "crop_code", "crop_label", *PLACE).first(),
             declared_crop=pl.when(crop.n_unique() == 1).then(crop.first()),
@@ -136,16 +140,19 @@ def supply(crops: pl.DataFrame, declared: pl.DataFrame, years: pl.DataFrame, fac
     """The typed rows, completed from the declarations. `years` holds the counted years of each system."""
     blank = pl.col("parcel_id").is_null()
     declaring = pl.col("farm_id").is_in(declared["farm_id"].unique().implode())
-    typed = crops.filter(~blank).with_columns(declared_id=_parcel_key(pl.when(declaring).then("parcel_id")))
-    free = anti_join(declared.filter("arable"), semi_join(typed, declared, _DECLARED).filter(IS_MAIN), _DECLARED)
-
+    typed = _with_declared_id(crops.filter(~blank), pl.when(declaring).then("parcel_id"))
     models = respelled(crops.filter(blank), "crop", species.spellings(factors, "main"))
+    semi_generic = years.filter("regional", ~pl.col("late"), reference="semi_generic")
+
+    # The declared parcels that no row names, in the years that may take some.
+    free = semi_join(declared, pl.concat([models[FARM_YEAR], semi_generic[FARM_YEAR]]), FARM_YEAR).filter("arable")
+    free = anti_join(free, semi_join(typed, free, _DECLARED).filter(IS_MAIN), _DECLARED)
     repeated = models.filter(IS_MAIN, pl.col("area_ha").is_null()).join(
         free.select(*_DECLARED, crop="declared_crop"), on=[*FARM_YEAR, "crop"]
     )
     unused = models.join(repeated, on=PLACE, how="anti", nulls_equal=True)
     rows = pl.concat([typed, repeated.with_columns(parcel_id="declared_id")], how="diagonal")
-    history, unplaced = _history(rows, free, years)
+    history, unplaced = _history(rows, free, semi_generic)
 
     of_parcel = ("block", "parcel", "crop_code", "crop_label", "declared_crop", "declared_ha", "arable", "approximate")
     rows = left_join(pl.concat([rows, history], how="diagonal"), declared.select(*_DECLARED, *of_parcel), _DECLARED)
@@ -173,14 +180,15 @@ def _history(rows: pl.DataFrame, free: pl.DataFrame, years: pl.DataFrame) -> Che
 
     A parcel goes to the system that it has in the nearest typed year, or to the farm's only one.
     """
-    wanted = anti_join(years.filter("regional", ~pl.col("late"), reference="semi_generic"), rows, FARM_YEAR)
+    wanted = anti_join(years, rows, FARM_YEAR)
     only = wanted.filter(pl.len().over(FARM_YEAR) == 1).select(*FARM_YEAR, only="system_id")
     known = (
-        rows.filter(IS_MAIN, pl.col("declared_id").is_not_null())
+        semi_join(rows, wanted, "farm_id")
+        .filter(IS_MAIN, pl.col("declared_id").is_not_null())
         .sort("year")
         .unique(["farm_id", "declared_id"], keep="first")
     )
-    parcels = left_join(free.join(wanted, on=FARM_YEAR, how="semi"), only, FARM_YEAR)
+    parcels = left_join(semi_join(free, wanted, FARM_YEAR), only, FARM_YEAR)
     parcels = left_join(parcels, known.select("farm_id", "declared_id", "system_id"), ["farm_id", "declared_id"])
     parcels = parcels.with_columns(system_id=pl.coalesce("only", "system_id"))
     parcels = left_join(parcels, wanted.select(*SYSTEM_YEAR, CAMPAIGN_KEY, YEAR_KEY), SYSTEM_YEAR)

@@ -126,24 +126,30 @@ def _reading(role: str, typed: str, factors: Factors) -> tuple[str | None, str]:
     return crop_names.associated(typed, known, others), "association"
 
 
+def _names(rows: pl.DataFrame) -> tuple[pl.DataFrame, pl.Series]:
+    """Each `role` and `crop` once, and the position among them of each row's."""
+    pairs = PairKeys(rows["role"].cast(ROLES).to_physical(), coded(rows["crop"]).to_physical())
+    return rows["role", "crop"][pairs.first_rows()], pairs.own
+
+
 def read(rows: pl.DataFrame, factors: Factors) -> Checked:
     """Typed rows under their crop's own name. Add `typed_crop` where that is another, and flag each `mixture`."""
-    pairs = PairKeys(rows["role"].cast(ROLES).to_physical(), coded(rows["crop"]).to_physical())
-    names = rows.select("role", "crop")[pairs.first_rows()].drop_nulls()
+    names, positions = _names(rows)
     readings = pl.DataFrame(
-        [(role, typed, *_reading(role, typed, factors)) for role, typed in names.rows()],
-        schema={**names.schema, "name": pl.String, "how": pl.String},
+        [_reading(role, typed, factors) for role, typed in names.rows()],
+        schema={"name": pl.String, "how": pl.String},
         orient="row",
     )
     name, typed, mixture = pl.col("name"), pl.col("crop").cast(pl.String), pl.col("how") == "mixture"
-    readings = readings.filter((name != typed) | mixture | (pl.col("how") == "grain"))
-    rows = left_join(rows, readings, ["role", "crop"]).with_columns(
+    otherwise = (name != typed) | mixture | (pl.col("how") == "grain")
+    readings = readings.hstack(names).with_row_index("name_key").filter(otherwise)["name_key", "name", "how"]
+    rows = left_join(rows.with_columns(name_key=positions), readings, "name_key").with_columns(
         crop=pl.coalesce(name, "crop") if readings.height else "crop",
-        typed_crop=pl.when(name.is_not_null()).then(typed),
+        typed_crop=pl.when(name.is_not_null()).then(typed) if readings.height else name,
         mixture=mixture,
     )
     guessed = once_per(rows.filter(pl.col("how") != "listed"), "role", "typed_crop")
-    return rows.drop("name", "how"), [
+    return rows.drop("name_key", "name", "how"), [
         fault.at(guessed.filter(how=how), "typed_crop").with_columns(field=pl.lit("crop"))
         for how, fault in _READINGS.items()
     ]
@@ -176,14 +182,14 @@ def named(rows: pl.DataFrame, factors: Factors) -> Checked:
         return role, typed, typed, _TABLES[role], " ; ".join(near)
 
     roles = rows["role"].cast(ROLES)
-    pairs = PairKeys(roles.to_physical(), coded(rows["crop"]).to_physical())
+    written, positions = _names(rows.with_columns(roles))
     entries = pl.DataFrame(
-        [entry(*each) for each in rows.select("role", "crop")[pairs.first_rows()].rows()],
+        [entry(*each) for each in written.rows()],
         schema=dict.fromkeys(("role", "crop", "name", "table", "nearest"), pl.String),
         orient="row",
     )
     unknown = entries.drop_nulls("nearest")
     unknown = rows.join(unknown, on=["role", "crop"]) if unknown.height else unknown
     entries = left_join(entries, catalogue(factors).select("role", "species", name="crop"), ["role", "name"])
-    renamed = rows.with_columns(roles, *entries.select("species", crop="name").rechunk()[pairs.own])
+    renamed = rows.with_columns(roles, *entries.select("species", crop="name").rechunk()[positions])
     return renamed, [UNKNOWN_NAME.at(unknown, "crop")]

@@ -16,7 +16,7 @@ from _glane.transforms.arable.frames import CAMPAIGN_KEY, IN_PROJECT, IN_REFEREN
 from _glane.transforms.arable.inquiry import causes as c
 from _glane.transforms.arable.links import calculation
 from _glane.transforms.calculation import Calculation
-from _glane.transforms.joins import PairKeys, first_match, left_join, with_totals
+from _glane.transforms.joins import PairKeys, first_match, left_join, with_sums, with_totals
 
 # One whole number for a system, for a system and crop, and for a cell.
 SYSTEM_KEY, CROP_KEY, CELL_KEY = "system_key", "crop_key", "cell_key"
@@ -82,12 +82,12 @@ class Fields:
     cells: pl.DataFrame
     # A row per system and crop, with the weighted `SUMS` of each period: `dry_t_reference`, `dry_t_project`.
     crops: pl.DataFrame
-    # The rows of `plots`, `mineral_doses` and `organic_doses`, each with its cell and its place.
+    # For `plots`, `covers`, `mineral_doses` and `organic_doses`: each cell, with the place of its first row there.
     records: dict[str, pl.DataFrame]
 
     def placed(self, rows: pl.DataFrame, table: str) -> pl.DataFrame:
         """Rows that name a cell, at its first record in `table`, or else at its crop."""
-        own, crop = (first_match(rows.select(CELL_KEY), self.records[name], CELL_KEY) for name in (table, "plots"))
+        own, crop = (first_match(rows[[CELL_KEY]], self.records[name], CELL_KEY) for name in (table, "plots"))
         found = own["line"].is_not_null()
         return rows.hstack([own[name].zip_with(found, crop[name]) for name in PLACE])
 
@@ -133,7 +133,10 @@ def of(tables: Calculation, campaigns: pl.DataFrame) -> Fields:
         named = named.cast({"parcel_id": rows.schema["parcel_id"]})
         return left_join(rows, named, [CAMPAIGN_KEY, "parcel_id"]).with_columns(pl.coalesce(CELL_KEY, "named"))
 
-    others = in_cells(plots.filter(~IS_MAIN))
+    returned = (AREA, "dry_t_ha", "irrigation_mm", "residue_n_kg", "humified_t_c")
+    others = in_cells(
+        plots[CAMPAIGN_KEY, PARCEL_KEY, "parcel_id", "regional", "role", *returned, *PLACE].filter(~IS_MAIN)
+    )
     mineral = in_cells(as_listed(tables, "mineral_doses"))
     organic = in_cells(as_listed(tables, "organic_doses"))
     main = with_totals(main, mineral, PARCEL_KEY, passes_ha=area * (pl.col("n_kg") > 0))
@@ -159,7 +162,7 @@ def of(tables: Calculation, campaigns: pl.DataFrame) -> Fields:
         pl.when(~pl.col("regional")).then(pl.col(RECORDED)).name.keep(),
     ).drop("cover_mm_ha", "organic_supplier_kgco2e")
     records = {"plots": main, "covers": others, "mineral_doses": mineral, "organic_doses": organic}
-    places = {name: rows.select(CELL_KEY, *PLACE) for name, rows in records.items()}
+    places = {name: first_match(cells[[CELL_KEY]], rows[CELL_KEY, *PLACE], CELL_KEY) for name, rows in records.items()}
     return Fields(campaigns, cells, by_crop(cells, SUMS), places)
 
 
@@ -231,9 +234,10 @@ def by_crop(cells: pl.DataFrame, sums: Sequence[str]) -> pl.DataFrame:
     crops = cells.select(CROP_KEY).unique().sort(CROP_KEY)
     named = cells.select(CROP_KEY, SYSTEM_KEY, CELL_KEY, *SYSTEM, "crop", "species", "period")
     crops = first_match(crops, pl.concat([named.filter(IN_PROJECT), named.filter(IN_REFERENCE)]), CROP_KEY)
+    weighted = cells.select(pl.col(sums) * pl.col("weight"))
     for period in ("reference", "project"):
-        rows = cells.select(CROP_KEY, "period", pl.col(sums) * pl.col("weight")).filter(period=period)
-        crops = with_totals(crops, rows, CROP_KEY, **{f"{name}_{period}": pl.col(name) for name in sums})
+        rows = weighted.rename({name: f"{name}_{period}" for name in sums})
+        crops = with_sums(crops, rows.hstack(cells.select(pl.when(period=period).then(CROP_KEY))), CROP_KEY)
     return crops.drop("period")
 
 

@@ -24,7 +24,7 @@ from _glane.transforms.arable.inquiry.cells import (
     ratios,
 )
 from _glane.transforms.arable.links import calculation
-from _glane.transforms.joins import PairKeys, first_match, left_join, with_totals
+from _glane.transforms.joins import PairKeys, first_match, inner_join, left_join, with_totals
 
 # The sums of a system's year, each with those of a cell that make it.
 TOTALS = {
@@ -194,8 +194,7 @@ def national_doses(factors: Factors) -> pl.DataFrame:
 
 
 def _as_cases(rows: pl.DataFrame, cases: pl.DataFrame) -> pl.DataFrame:
-    listed = cases.select("farm_id", "case", _CASE)
-    return rows.join(listed, on="farm_id").with_columns(farm_id="case").drop("case")
+    return inner_join(rows, cases["farm_id", "case", _CASE], "farm_id").drop("farm_id").rename({"case": "farm_id"})
 
 
 def _nth(keys: pl.Series, cases: pl.Series) -> pl.Series:

@@ -11,22 +11,26 @@ from _glane.contracts.own_values import source_column
 from _glane.contracts.tables import Field
 from _glane.factors.installed import shipped
 
+_KEY = "_row_key"
+
 
 def listing(factors: Factors) -> pl.DataFrame:
     """Every value of every table. Blank cells are left out, except constants that wait for a user's value."""
-    parts = []
-    for name, table in factors.declared.items():
-        frame = factors.frames[name]
-        parts += _as_shipped(table) if frame.equals(shipped(table)) else _of(table, frame)
-    return pl.concat(parts)
+    frames = [(table, factors.frames[name]) for name, table in factors.declared.items()]
+    return pl.concat(
+        _as_shipped(table) if frame.equals(shipped(table)) else _of(table, frame) for table, frame in frames
+    )
 
 
-def _of(table: FactorTable, frame: pl.DataFrame) -> list[pl.DataFrame]:
-    return [_values(table, field, frame) for field in table.values if field.name != "unit"]
+def _of(table: FactorTable, frame: pl.DataFrame) -> pl.DataFrame:
+    keyed = frame.with_columns(row_key(table).alias(_KEY))
+    parts = [_values(table, field, keyed) for field in table.values if field.name != "unit"]
+    rows = pl.concat([FACTORS_USED.dtypes.to_frame(), *parts], how="diagonal_relaxed")
+    return rows.with_columns(factor_table=pl.lit(table.name))
 
 
 @cache
-def _as_shipped(table: FactorTable) -> list[pl.DataFrame]:
+def _as_shipped(table: FactorTable) -> pl.DataFrame:
     return _of(table, shipped(table))
 
 
@@ -44,8 +48,7 @@ def _values(table: FactorTable, field: Field, frame: pl.DataFrame) -> pl.DataFra
     else:
         cells = {"text": shown(field.name, field.dtype)}
     cells |= {
-        "factor_table": pl.lit(table.name),
-        "key": row_key(table),
+        "key": pl.col(_KEY),
         "factor": pl.lit(field.name),
         "unit": pl.col("unit") if "unit" in frame.columns and not field.unit else pl.lit(field.unit),
         "standing": pl.col("standing"),
@@ -55,5 +58,4 @@ def _values(table: FactorTable, field: Field, frame: pl.DataFrame) -> pl.DataFra
         standing = pl.when(pl.col(own).is_null()).then("standing").otherwise(pl.lit("user"))
         cells |= {"standing": standing, "source": pl.coalesce(own, "source")}
     rows = frame if field.name == "value" else frame.drop_nulls(field.name)
-    dtypes = FACTORS_USED.dtypes
-    return rows.select(cells.get(name, pl.lit(None)).cast(dtype).alias(name) for name, dtype in dtypes.items())
+    return rows.select(**cells)

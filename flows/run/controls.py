@@ -47,7 +47,7 @@ class Controls:
 
     def write_points(self) -> list[Path]:
         files = pl.DataFrame(self._files, dict.fromkeys(("farm_id", "text", "folded"), pl.String), orient="row")
-        return [self._write(CONTROL_POINTS, _points(self._observer, files))]
+        return [self._write(CONTROL_POINTS, [_points(self._observer, files)])]
 
     def write_shared_causes(self) -> None:
         self._write(SHARED_CAUSES, _shared_causes(self.run, self.project))
@@ -61,38 +61,50 @@ def _audited(run: RunFolder, project: Project) -> pl.DataFrame:
     return run.project(project.id).read("inputs", AUDIT_RESULTS.name).select("farm_id")
 
 
-def _points(observer: Observer, files: pl.DataFrame) -> Iterator[pl.DataFrame]:
-    farms = observer.farms.to_frame()
-    for position, point in enumerate(observer.method.audit.controls, 1):
-        facts = observer.facts(point)
-        concerned = farms.join(facts, on="farm_id", how="semi") if point.optional else farms
-        # A name that starts with the point's number puts the file against it, whatever else it says.
-        numbered = ~_STARTS_WITH_A_DAY & pl.col("folded").str.contains(
-            rf"^(point_)?0*{re.escape(fold(point.point))}(_|$)"
-        )
-        supplied = files.filter(pl.any_horizontal(numbered, *map(_is_named, point.documents)))
-        gaps = [observer.doubts(point), *(_lacking(each, concerned, files, observer) for each in point.documents)]
-        for name, texts in (("observed", facts), ("documents", supplied), ("gaps", pl.concat([NO_TEXTS, *gaps]))):
-            concerned = concerned.join(
-                texts.group_by("farm_id").agg(pl.col("text").alias(name)), on="farm_id", how="left"
-            )
-        yield concerned.with_columns(
-            pl.col("observed").list.join(" "),
-            pl.col("documents", "gaps").fill_null([]),
-            position=position,
-            point=pl.lit(point.point),
-            label=pl.lit(point.label),
-        )
+def _points(observer: Observer, files: pl.DataFrame) -> pl.DataFrame:
+    points, key = observer.method.audit.controls, ["farm_id", "position"]
+    declared = pl.DataFrame(
+        [(position, each.point, each.label, each.optional) for position, each in enumerate(points, 1)],
+        {"position": pl.Int32, "point": pl.String, "label": pl.String, "optional": pl.Boolean},
+        orient="row",
+    )
+    rows = observer.farms.to_frame().join(declared, how="cross")
+    texts = {
+        "observed": [observer.facts(each) for each in points],
+        "documents": [_supplied(each, files) for each in points],
+        "gaps": [_gaps(each, files, observer) for each in points],
+    }
+    for name, parts in texts.items():
+        positions = declared["position"].gather([at for at, part in enumerate(parts) for _ in range(part.height)])
+        told = pl.concat(parts).with_columns(positions).group_by(key).agg(pl.col("text").alias(name))
+        rows = rows.join(told, on=key, how="left")
+    return rows.filter(~pl.col("optional") | pl.col("observed").is_not_null()).with_columns(
+        pl.col("observed").list.join(" "), pl.col("documents", "gaps").fill_null([])
+    )
+
+
+def _supplied(point: ControlPoint, files: pl.DataFrame) -> pl.DataFrame:
+    if files.is_empty():
+        return NO_TEXTS
+    # A name that starts with the point's number puts the file against it, whatever else it says.
+    numbered = ~_STARTS_WITH_A_DAY & pl.col("folded").str.contains(rf"^(point_)?0*{re.escape(fold(point.point))}(_|$)")
+    return files.filter(pl.any_horizontal(numbered, *map(_is_named, point.documents))).drop("folded")
+
+
+def _gaps(point: ControlPoint, files: pl.DataFrame, observer: Observer) -> pl.DataFrame:
+    return pl.concat([observer.doubts(point), *(_lacking(each, files, observer) for each in point.documents)])
 
 
 def _is_named(document: Document) -> pl.Expr:
     return pl.col("folded").str.contains(f"(^|_)({'|'.join(map(fold, document.words))})")
 
 
-def _lacking(document: Document, farms: pl.DataFrame, files: pl.DataFrame, observer: Observer) -> pl.DataFrame:
-    without = farms.join(files.filter(_is_named(document)), on="farm_id", how="anti")
+def _lacking(document: Document, files: pl.DataFrame, observer: Observer) -> pl.DataFrame:
+    without = observer.farms.to_frame()
+    if files.height:
+        without = without.join(files.filter(_is_named(document)), on="farm_id", how="anti")
     if document.table:
-        without = without.join(observer.rows(document.table), on="farm_id", how="anti")
+        without = without.join(observer.rows(document.table, "farm_id"), on="farm_id", how="anti")
     told = f"Pièce absente : {document.label} (nom de fichier contenant « {document.words[0]} »)."
     return without.select("farm_id", text=pl.lit(told))
 

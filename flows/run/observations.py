@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from math import isfinite
 from typing import Literal, get_args
 
@@ -50,6 +50,7 @@ class Observer:
 
     def __post_init__(self) -> None:
         self.rows, self._result_rows = cache(self._rows), cache(self._read_result)
+        self._summary = cache(self._summarise)
 
     def _own(self, rows: pl.LazyFrame) -> pl.LazyFrame:
         return rows.filter(pl.col("farm_id").is_in(self.farms.implode()))
@@ -75,39 +76,43 @@ class Observer:
             rows = self.rows(table, *sorted({"farm_id", name, *(each for of, each in named if of == table)}))
         return self.method.inputs[table][name], rows.select(*{"farm_id", name}).drop_nulls(name)
 
-    def criteria(self, point: ControlPoint) -> pl.DataFrame:
-        labels = {each.name: each.label for each in self.method.criteria}
-        rows = self._result_rows("eligibility").filter(pl.col("criterion").is_in(point.criteria))
-        return rows.with_columns(label=pl.col("criterion").replace(labels))
+    @cached_property
+    def _criteria(self) -> pl.DataFrame:
+        """The rows of `eligibility`, each told as a `fact`, and as the `doubt` that it is if it is not met."""
+        rows = self._result_rows("eligibility").with_columns(
+            pl.col("evidence_fr").str.strip_chars_end(". "),
+            label=pl.col("criterion").replace({each.name: each.label for each in self.method.criteria}),
+            verdict=pl.col("outcome").replace(_OUTCOMES),
+        )
+        return rows.with_columns(
+            fact=sentence("{label} : critère {verdict}. {evidence_fr}.", rows.schema, french=True),
+            doubt=sentence("Critère {verdict} : {label}.", rows.schema, french=True),
+        )
+
+    def _judged(self, point: ControlPoint, text: str, outcome: str | None = None) -> pl.DataFrame:
+        if not point.criteria:
+            return NO_TEXTS
+        rows = self._criteria.filter(pl.col("criterion").is_in(point.criteria))
+        return (rows.filter(outcome=outcome) if outcome else rows).select("farm_id", text=text)
 
     def facts(self, point: ControlPoint) -> pl.DataFrame:
-        judged = self.criteria(point).with_columns(
-            pl.col("outcome").replace(_OUTCOMES), pl.col("evidence_fr").str.strip_chars_end(". ")
-        )
-        criteria = _say(judged, "{label} : critère {outcome}. {evidence_fr}.")
-        return pl.concat([criteria, *map(self._summary, point.columns), self._result(point.result)])
+        return pl.concat([self._judged(point, "fact"), *map(self._summary, point.columns), self._result(point.result)])
 
     def doubts(self, point: ControlPoint) -> pl.DataFrame:
         """Criteria that are not met, and the first finding of each kind that bears on the point."""
-        criteria = self.criteria(point)
+        told = [self._judged(point, "doubt", each) for each in ("failed", "unverified")]
         fields = [column.split(".")[1] for column in point.columns]
         bears = pl.col("field").is_in(fields) | pl.col("code").is_in(point.findings)
-        findings = (
-            self._result_rows("findings")
-            .filter(bears | (pl.lit(point.result == "certifiable") & (pl.col("severity") == "error")))
-            .group_by("farm_id", "code", "field", maintain_order=True)
-            .agg(pl.col("message_fr").first(), more=pl.len() - 1)
-        )
-        return pl.concat(
-            [
-                _say(criteria.filter(outcome="failed"), "Critère non respecté : {label}."),
-                _say(criteria.filter(outcome="unverified"), "Critère non vérifié : {label}."),
-                _say(findings.filter(more=0), "{message_fr}"),
-                _say(findings.filter(pl.col("more") > 0), "{message_fr} ({more} de plus)"),
-            ]
-        )
+        if point.result == "certifiable":
+            bears |= pl.col("severity") == "error"
+        if (findings := self._result_rows("findings").filter(bears)).height:
+            kinds = findings.group_by("farm_id", "code", "field", maintain_order=True)
+            firsts = kinds.agg(pl.col("message_fr").first(), more=pl.len() - 1)
+            told.append(_say(firsts.filter(more=0), "{message_fr}"))
+            told.append(_say(firsts.filter(pl.col("more") > 0), "{message_fr} ({more} de plus)"))
+        return pl.concat(told)
 
-    def _summary(self, column: str) -> pl.DataFrame:
+    def _summarise(self, column: str) -> pl.DataFrame:
         field, rows = self.field(column)
         if rows.is_empty():
             return NO_TEXTS

@@ -36,6 +36,8 @@ _FROZEN: dict[str, pl.DataType] = {
     "tco2e": _NUMBER,
 }
 _COBENEFITS, _HANDED_COBENEFITS = (outputs.COBENEFITS, outputs.COLLECTIVE_COBENEFITS), "handed_cobenefits"
+# No script changes their rows, so they stay in their files.
+_VIEWS = {outputs.COBENEFITS.name: _HANDED_COBENEFITS, outputs.PLACED_PARCELS.name: outputs.PLACED_PARCELS.name}
 # The inputs that the SQL reads, with the place of each row.
 _DECISIONS = [
     replace(each, fields=(*each.fields, *outputs.PLACE_FIELDS))
@@ -111,12 +113,13 @@ def _carry(run: RunFolder, taken: Mapping[str, RunFolder]) -> None:
 def _compute(run: RunFolder, listed: Sequence[ProjectRow], left_out: set[str]) -> set[str]:
     """Write the results of all but those left out. It stops short, and returns any of these that share with another.
 
-    The bulky tables are written by another thread, as soon as they are final.
+    The bulky tables are written by other threads, as soon as they are final.
     """
     projects = [each for each in listed if each.project_id not in left_out]
     few = sum(_count_farms(run, each) for each in listed) < _FARMS_FOR_THREADS
-    with sql.memory() as db, sql.one_thread(db, few), ThreadPoolExecutor(1) as aside:
+    with sql.memory() as db, sql.one_thread(db, few), ThreadPoolExecutor(2) as aside:
         _load(db, run, listed, projects)
+        parcels = aside.submit(_save_beside, sql.beside(db), run, [outputs.PLACED_PARCELS])
         methods = sorted({project.method for project in projects})
         for method in methods:
             if scripts := "".join(sql.script(f"{folder}/{method}") or "" for folder in ("rules", "overlaps")):
@@ -128,14 +131,14 @@ def _compute(run: RunFolder, listed: Sequence[ProjectRow], left_out: set[str]) -
         benefits = aside.submit(_save_beside, sql.beside(db), run, _COBENEFITS, "cobenefits")
         _own_rebates(db)
         _execute(db, "claims")
-        if _has_rows(db, "pac_parcels"):
+        if _has_rows(db, "listed_parcels"):
             _execute(db, "parcels")
         if len(listed) > 1:
             _execute_any(db, "overlaps", methods)
         if left_out:
             if sharing := left_out & overlapping(pl.DataFrame(db.sql("FROM double_counting").materialize())):
                 return sharing
-            for name in ("projects", "listed_farms", outputs.PLACED_PARCELS.name, audit_tables.DOUBLE_COUNTING.name):
+            for name in ("projects", "listed_farms", audit_tables.DOUBLE_COUNTING.name):
                 db.execute(f"DELETE FROM {name} WHERE list_contains(?, project_id)", [sorted(left_out)])
         if _has_rows(db, "double_counting"):
             _rebate(db, _WITHHOLDING_STEP, "withhold")
@@ -147,10 +150,10 @@ def _compute(run: RunFolder, listed: Sequence[ProjectRow], left_out: set[str]) -
             _execute(db, script)
         _doubts(db)
         for table in TABLES:
-            if table not in (*_COBENEFITS, *_BULKY):
+            if table not in (outputs.PLACED_PARCELS, *_COBENEFITS, *_BULKY):
                 _save(db, run, table)
-        benefits.result()
-        judged.result()
+        for saving in (parcels, benefits, judged):
+            saving.result()
     return set()
 
 
@@ -264,9 +267,9 @@ def _load(db: sql.Connection, run: RunFolder, listed: Sequence[ProjectRow], comp
     )
     for layer, tables in (("outputs", (*outputs.HANDED_OVER, *doubts.HANDED_OVER)), ("inputs", _DECISIONS)):
         for table in tables:
-            relation = f"VIEW {_HANDED_COBENEFITS}" if table is outputs.COBENEFITS else f"TABLE {table.name}"
-            rows = every(layer, table, listed if table is outputs.PLACED_PARCELS else computed)
-            db.execute(f"CREATE {relation} AS FROM {rows}")
+            relation = f"VIEW {_VIEWS[table.name]}" if table.name in _VIEWS else f"TABLE {table.name}"
+            db.execute(f"CREATE {relation} AS FROM {every(layer, table, computed)}")
+    db.execute(f"CREATE VIEW listed_parcels AS FROM {every('outputs', outputs.PLACED_PARCELS, listed)}")
     if told := [{**row, "project_id": each.project_id} for each in computed for row in each.findings]:
         sql.create(db, "ledger_findings", {"project_id": _TEXT, **outputs.FINDINGS.dtypes}, told)
         db.execute("INSERT INTO findings BY NAME FROM ledger_findings")

@@ -25,21 +25,12 @@ _COMMON = {each.name: each.doc for each in (outputs.PROJECT_ID, FARM_ID, *output
 
 
 def create_all(
-    db: sql.Connection,
-    store: Store,
-    run: RunFolder,
-    results_as: Relation,
-    beside: sql.Connection | None = None,
-    *,
-    details_as: Relation = "VIEW",
+    db: sql.Connection, store: Store, run: RunFolder, results_as: Relation, *, details_as: Relation = "VIEW"
 ) -> None:
-    """Fill the current database of `db`. `beside` is a second connection to it, which shares the work.
-
-    The details are the methods' tables and the history.
-    """
+    """Fill the current database of `db`. The details are the methods' tables and the history."""
     projects = run.manifest()["projects"]
     folders = [run.project(each["id"]) for each in projects]
-    waiting = _results(run, results_as)
+    waiting: list[_Step] = []
     for method in sorted({each["method"] for each in projects}):
         own = [run.project(each["id"]) for each in projects if each["method"] == method]
         waiting += _method_tables(db, own, details_as)
@@ -54,17 +45,23 @@ def create_all(
     for each in (*waiting, None, None):
         steps.put(each)
 
-    def work(connection: sql.Connection) -> None:
-        while step := steps.get():
-            connection.begin()
-            step(connection)
-            connection.commit()
+    def share(beside: sql.Connection) -> None:
+        """Committing the results compresses them, which holds up any other commit: the first connection makes none."""
+        with beside:
+            _in_one_transaction(beside, _results(run, results_as))
+            _in_one_transaction(beside, iter(steps.get, None))
 
     with sql.one_thread(db, details_as == "VIEW"), ThreadPoolExecutor(1) as aside:
-        shared = aside.submit(work, beside) if beside is not None else None
-        work(db)
-        if shared:
-            shared.result()
+        shared = aside.submit(share, sql.beside(db))
+        _in_one_transaction(db, iter(steps.get, None))
+        shared.result()
+
+
+def _in_one_transaction(db: sql.Connection, steps: Iterable[_Step]) -> None:
+    db.begin()
+    for step in steps:
+        step(db)
+    db.commit()
 
 
 def _results(run: RunFolder, relation: Relation) -> list[_Step]:

@@ -55,16 +55,15 @@ def _log(store: Store) -> Path:
 
 def build(path: Path, store: Store, run: RunFolder, details_as: Relation = "VIEW") -> None:
     """With views for the details, the file is small and needs its store."""
-    with sql.memory() as db, sql.beside(db) as other:
+    with sql.memory() as db:
         # Trying these on each column takes a tenth of the time, and spares no space on text that repeats.
         db.execute("SET disabled_compression_methods = 'fsst,alprd'")
         db.execute("SET GLOBAL parquet_metadata_cache = true")
         # The oldest storage version, so that DuckDB 1.1 reads the file. No log, since a failed file is thrown away.
         # Small blocks, since each of some hundred tables takes at least one.
-        options = "STORAGE_VERSION 'v1.0.0', RECOVERY_MODE no_wal_writes, BLOCK_SIZE 16384"
+        options = "STORAGE_VERSION 'v1.0.0', RECOVERY_MODE no_wal_writes, BLOCK_SIZE 65536"
         db.execute(f"ATTACH {sql.text(path)} AS glane ({options})")
-        create_all(db.execute("USE glane"), store, run, "TABLE", other.execute("USE glane"), details_as=details_as)
-        other.execute("USE memory")
+        create_all(db.execute("USE glane"), store, run, "TABLE", details_as=details_as)
         db.execute("CHECKPOINT; USE memory; DETACH glane")
     with path.open("rb+") as file:
         os.fsync(file.fileno())

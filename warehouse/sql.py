@@ -30,7 +30,8 @@ def memory() -> Connection:
 
 def beside(db: Connection) -> Connection:
     """Another connection to the same database, for another thread."""
-    return db.cursor().execute(_OFFLINE)
+    ((current,),) = db.execute("SELECT current_database()").fetchall()
+    return db.cursor().execute(f"{_OFFLINE}; USE {name(current)}")
 
 
 @contextmanager

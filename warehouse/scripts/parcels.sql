@@ -1,7 +1,7 @@
 -- Two exports of one outline differ in their rounding and first point, so outlines are matched on centre and area.
 CREATE TABLE placed AS
 SELECT project_id, farm_id, pacage, year, block, parcel, area_ha, centre_x, centre_y, floor(centre_x)::BIGINT AS metre
-FROM pac_parcels
+FROM listed_parcels
 SEMI JOIN claims USING (project_id, farm_id);
 
 CREATE TABLE twin_parcels AS

@@ -266,11 +266,14 @@ class Store:
     def holds(self, digest: str) -> bool:
         return file_sha256(self.object_path(digest)) == digest
 
-    def keep(self, data: bytes, digest: str) -> None:
+    def keep(self, source: bytes | Path, digest: str) -> None:
         """Store a file once, under its hash. A damaged copy is replaced."""
         if not self.holds(digest):
             with replacing(self.object_path(digest)) as partial:
-                partial.write_bytes(data)
+                if isinstance(source, Path):
+                    shutil.copyfile(source, partial)
+                else:
+                    partial.write_bytes(source)
 
     @contextmanager
     def staging(self) -> Iterator[RunFolder]:

@@ -94,10 +94,13 @@ class Intake:
             raise Refused("unreadable_file", "Reading it is not allowed.", "Sa lecture n’est pas autorisée.") from None
         raise Refused("unreadable_file", "It is a broken link, or no file.", "C’est un lien rompu, ou pas un fichier.")
 
-    def record(self, file: str, data: bytes, hashes: tuple[str, str] | None = None) -> None:
-        """Lists a file that was read. `copies` overrides the next four, to store a copy and give its hash."""
-        own, stored = hashes or (sha256(data),) * 2
-        self.files.append({"file": file, "sha256": own, "stored_sha256": stored})
+    def enter(self, file: str, digest: str, stored: str) -> None:
+        """Lists a file, with its hash and that of its stored copy."""
+        self.files.append({"file": file, "sha256": digest, "stored_sha256": stored})
+
+    def record(self, file: str, data: bytes) -> None:
+        """Lists a file that was read. `copies` overrides the next four, to store a copy."""
+        self.enter(file, digest := sha256(data), digest)
 
     def record_declaration(self, file: str, data: bytes, _declaration: Declaration) -> None:
         self.record(file, data)

@@ -117,15 +117,21 @@ class Shelf:
         """The same, with Enums for some of the columns of text."""
         self.behind.wait()
         encoders = {name: each for name, each in self._encoders.get(table, {}).items() if each}
-        none = self.tables[table].empty()
-        parts = [none.cast(dict.fromkeys(encoders, pl.UInt32)) if encoders else none]
+        none, parts = self.tables[table].empty(), []
         for number in numbers or sorted(self.numbers):
             parts += [pl.read_ipc(path.read_bytes()) for path in self._spilled.get((number, table), ())]
             parts += self._in_memory.get((number, table), ())
-        rows = pl.concat(parts, how="diagonal") if len(parts) > 1 else parts[0]
-        if encoders:
-            rows = rows.with_columns(each.coded(rows[name]) for name, each in encoders.items())
-        return self._in_order(rows) if len(parts) > 1 else rows
+        if not parts:
+            return none
+        rows = pl.concat(parts, how="diagonal", rechunk=True)
+        # Most columns of most tables are blank. They come last, and are then never copied.
+        rows = rows.select(
+            (encoders[name].coded(rows[name]) if name in encoders else name)
+            if name in rows
+            else pl.lit(None, dtype).alias(name)
+            for name, dtype in none.schema.items()
+        )
+        return self._in_order(rows) if self.outline(table).n_unique(["file", "sheet"]) > 1 else rows
 
     def _in_order(self, rows: pl.DataFrame) -> pl.DataFrame:
         """Whichever files were parsed together or reused. The rows of sheets that have no rank come last."""

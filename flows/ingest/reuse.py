@@ -112,7 +112,7 @@ class FileReuse:
 
     def _list(self, file: str) -> None:
         note = self._earlier["files"][file]
-        self.intake.record(file, b"", (note["sha256"], note["stored_sha256"]))
+        self.intake.enter(file, note["sha256"], note["stored_sha256"])
 
     def _shelve(self, shelf: Shelf, tables: Collection[str], files: Sequence[str]) -> None:
         if not (files and (folder := self._folder)):

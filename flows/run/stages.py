@@ -49,7 +49,7 @@ from _glane.warehouse.ledger import Ledger
 from _glane.warehouse.publish import publish as publish_run
 from _glane.warehouse.receipts import Receipt, key_of, step_name
 from _glane.warehouse.runs import is_whole
-from _glane.warehouse.store import ProjectFolder, RunFolder, Store, sha256, write_json
+from _glane.warehouse.store import ProjectFolder, RunFolder, Store, write_json
 
 # How many of the last runs are searched for work to reuse.
 _REUSED_RUNS = 5
@@ -201,13 +201,11 @@ def _partition_step(job: Job, folder: ProjectFolder, name: str, partition: int) 
     return Step(folder.project_id, step_name(name, partition), (reads, frozen))
 
 
-def _keep(store: Store, writer: BackgroundWriter, data: bytes) -> str:
-    digest = sha256(data)
-    if len(data) < _WORTH_A_THREAD_BYTES:
-        store.keep(data, digest)
+def _keep(store: Store, writer: BackgroundWriter, source: bytes | Path, digest: str) -> None:
+    if (source.stat().st_size if isinstance(source, Path) else len(source)) < _WORTH_A_THREAD_BYTES:
+        store.keep(source, digest)
     else:
-        writer.do(partial(store.keep, data, digest))
-    return digest
+        writer.do(partial(store.keep, source, digest))
 
 
 def _kept(store: Store, project_id: str, run: RunFolder) -> bool:

@@ -134,11 +134,14 @@ class Read:
         self.stored = []
         with tempfile.TemporaryDirectory() as folder:
             root = harness.write(Path(folder), method, files, f"start = 2021-01-01\n{rules}", factors)
-            intake = StoringIntake(root, keep=lambda data: self.stored.append(data) or str(len(self.stored)))
+            intake = StoringIntake(root, keep=self._keep)
             read = ingest(intake, open_workspace(root).projects[0])
         self.frames, self.factors, self.stopped = read.frames, read.factors, intake.stopped
         self.files = [each["file"].removeprefix("inputs/p/") for each in intake.files]
         self.findings = gather([read.findings]).with_columns(pl.col("file").str.strip_prefix("inputs/p/"))
+
+    def _keep(self, source, _digest):
+        self.stored.append(source.read_bytes() if isinstance(source, Path) else source)
 
     def column(self, table, name):
         return self.frames[table][name].to_list()

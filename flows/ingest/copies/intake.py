@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import polars as pl
 
@@ -21,37 +22,40 @@ from _glane.flows.ingest.unpack import Unpacked
 from _glane.flows.workspace.projects import Project
 from _glane.warehouse.store import sha256
 
-# Past this much, files that are on disk are read a second time rather than held.
+# Past this much, files that are on disk are not held.
 _HELD_BYTES = 32 * 2**20
+_Lines = dict[tuple[str, str | None], pl.Series]
 
 
 @dataclass(kw_only=True)
 class StoringIntake(Intake):
-    # Stores a file's bytes and returns their hash.
-    keep: Callable[[bytes], str]
-    # A project's tables wait for its list of farms. Each has its bytes, unless they will be read again.
-    _unkept: list[tuple[str, bytes | None]] = field(default_factory=list)
+    # Stores some bytes, or a file as it is, under this hash.
+    keep: Callable[[bytes | Path, str], None]
+    # A project's tables wait for its list of farms. Each has its hash, and its bytes or where they are.
+    _unkept: list[tuple[str, str, bytes | Path]] = field(default_factory=list)
     _seen_bytes: int = 0
 
-    def _store(self, file: str, original: bytes, copy: bytes | None) -> None:
-        stored = self.keep(original if copy is None else copy)
-        self.record(file, original, (stored if copy is None else sha256(original), stored))
+    def _store(self, file: str, digest: str, copy: bytes) -> None:
+        self.keep(copy, stored := sha256(copy))
+        self.enter(file, digest, stored)
 
     def record_declaration(self, file: str, data: bytes, declaration: Declaration) -> None:
-        self._store(file, data, pac_copy(declaration))
+        self._store(file, sha256(data), pac_copy(declaration))
         if not declaration.non_members:
             self.producers[file] = {*declaration.sirets, *(each.pacage for each in declaration.parcels)}
 
     def record_field_records(self, file: str, data: bytes, records: Records, numbers: list[str | None]) -> None:
-        self._store(file, data, records_copy(records, numbers))
+        self._store(file, sha256(data), records_copy(records, numbers))
 
     def record_tables(self, file: str, data: bytes, project: Project | None) -> None:
         if project is None:
-            self._store(file, data, None)
+            self._store(file, sha256(data), data)
             return
         on_disk = os.path.isfile(self.root / file)  # noqa: PTH113  Path.is_file raises on a long name in a zip.
         self._seen_bytes += len(data)
-        self._unkept.append((file, None if on_disk and self._seen_bytes > _HELD_BYTES else data))
+        self._unkept.append(
+            (file, sha256(data), self.root / file if on_disk and self._seen_bytes > _HELD_BYTES else data)
+        )
 
     def farms_known(
         self, project: Project, shelf: Shelf, outlines: Frames, members: pl.Series, above: pl.DataFrame
@@ -59,25 +63,31 @@ class StoringIntake(Intake):
         lines = _member_lines(project.method.tables, shelf, outlines, members, above)
         while self._unkept:
             self.checkpoint()
-            file, unkept = self._unkept.pop(0)
-            names, whole = self.sheets_read[file]
-            read = {name: self.batches.read_as[file, name][0] for name in names}
+            file, digest, source = self._unkept.pop(0)
             with self.reading(file):
-                data, copy = unkept or self.read(self.root / file), None
-                if not whole or any(tables.unread(read[name]) or (file, name) in lines for name in read):
-                    item = Unpacked(file, data, *identify(file, data, Budget()))
-                    sheets = (
-                        each for each in self.sheets(item, project.known_tables, project, set()) if each.sheet in read
-                    )
-                    parts = (tables.masked(each, read[each.sheet], lines.get((file, each.sheet))) for each in sheets)
-                    copy, changed = tables.written(item.kind, data, parts, project.rule(file).separator)
-                    copy = copy if changed or not whole else None
-                self._store(file, data, copy)
+                if (copy := self._masked(file, source, project, lines)) is None:
+                    self.keep(source, digest)
+                    self.enter(file, digest, digest)
+                else:
+                    self._store(file, digest, copy)
+
+    def _masked(self, file: str, source: bytes | Path, project: Project, lines: _Lines) -> bytes | None:
+        """None if the file has nothing to hide."""
+        names, whole = self.sheets_read[file]
+        read = {name: self.batches.read_as[file, name][0] for name in names}
+        if whole and not any(tables.unread(read[name]) or (file, name) in lines for name in read):
+            return None
+        data = self.read(source) if isinstance(source, Path) else source
+        item = Unpacked(file, data, *identify(file, data, Budget()))
+        sheets = (each for each in self.sheets(item, project.known_tables, project, set()) if each.sheet in read)
+        parts = (tables.masked(each, read[each.sheet], lines.get((file, each.sheet))) for each in sheets)
+        copy, changed = tables.written(item.kind, data, parts, project.rule(file).separator)
+        return copy if changed or not whole else None
 
 
 def _member_lines(
     inputs: Sequence[Table], shelf: Shelf, outlines: Frames, members: pl.Series, above: pl.DataFrame
-) -> dict[tuple[str, str | None], pl.Series]:
+) -> _Lines:
     """The lines of listed farms, for each file and sheet that has rows of others."""
     parts = [above.select(*PLACE, listed=True)]
     for table in inputs:

@@ -4,7 +4,7 @@ import codecs
 import io
 import re
 import zipfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cache
@@ -61,7 +61,9 @@ def masked(sheet: RawSheet, layout: Layout, lines: pl.Series | None) -> Masked:
             columns[str(at)] = pl.when(~unlisted).then(cell).when(telling).then(form).otherwise(mask)
     rows = before.lazy().with_columns(**columns).collect() if columns else before
     header = cells_of([(sheet.header_line, sheet.header)] if sheet.header_line else [], width)
-    return Masked(sheet, pl.concat([header, rows]).sort("line"), not rows.equals(before))
+    # The titles come first, and the header goes under them.
+    whole = pl.concat([rows.head(len(sheet.titles)), header, rows.slice(len(sheet.titles))])
+    return Masked(sheet, whole, not all(rows[name].equals(before[name]) for name in columns))
 
 
 def _mask(layout: Layout, at: int) -> pl.Expr:
@@ -104,19 +106,30 @@ def written(kind: str, original: bytes, sheets: Iterable[Masked], separator: str
 
 
 def _csv(pieces: Iterable[Masked], separator: str | None) -> bytes:
-    parts, last = [codecs.BOM_UTF8], 0
+    copy, last = io.BytesIO(), 0
+    copy.write(codecs.BOM_UTF8)
     for piece in pieces:
-        mark, cell = separator or (";" if piece.sheet.dialect == "semicolon" else ","), _CELLS.fill_null("")
-        quoted = pl.when(cell.str.contains_any([mark, '"', "\n"])).then('"' + cell.str.replace_all('"', '""') + '"')
-        spare = pl.when(_LINE.is_in(piece.sheet.ragged)).then(pl.lit(MASK))
-        text = pl.concat_str(quoted.otherwise(cell), spare, separator=mark, ignore_nulls=True)
         # Each piece of a large file repeats the header.
-        rows = piece.rows.filter(_LINE.gt(last)).select("line", text=text)
-        end = _LINE + pl.col("text").str.count_matches("\n", literal=True)
-        blanks = pl.lit("\n").repeat_by(_LINE - end.shift(fill_value=last) - 1).list.join("")
-        parts.append(rows.select((blanks + pl.col("text") + "\n").str.join()).item().encode())
-        last = rows.select(end.max()).item() or last
-    return b"".join(parts)
+        rows = piece.rows.slice(piece.rows["line"].search_sorted(last, "right"))
+        text = _text(rows, separator or (";" if piece.sheet.dialect == "semicolon" else ","), piece.sheet.ragged, last)
+        copy.write(text)
+        last += text.count(b"\n")
+    return copy.getvalue()
+
+
+def _text(rows: pl.DataFrame, mark: str, ragged: Sequence[int], last: int) -> bytes:
+    """The lines that follow line `last`."""
+    if mark.isascii() and not ragged and rows["line"].max() == last + rows.height:
+        cells = rows.select(pl.when(_CELLS != "").then(_CELLS))
+        cells.write_csv(text := io.BytesIO(), include_header=False, separator=mark)
+        return text.getvalue()
+    cell = _CELLS.fill_null("")
+    quoted = pl.when(cell.str.contains_any([mark, '"', "\n"])).then('"' + cell.str.replace_all('"', '""') + '"')
+    spare = pl.when(_LINE.is_in(ragged)).then(pl.lit(MASK))
+    rows = rows.select("line", text=pl.concat_str(quoted.otherwise(cell), spare, separator=mark, ignore_nulls=True))
+    end = _LINE + pl.col("text").str.count_matches("\n", literal=True)
+    blanks = pl.lit("\n").repeat_by(_LINE - end.shift(fill_value=last) - 1).list.join("")
+    return str(rows.select((blanks + pl.col("text") + "\n").str.join()).item()).encode()
 
 
 def _parquet(original: bytes, rows: pl.DataFrame) -> bytes:

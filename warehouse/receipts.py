@@ -4,10 +4,11 @@ import json
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from _glane.warehouse.store import Damaged, ProjectFolder, RunFolder, file_sha256, read_json, sha256, write_json
+from _glane.warehouse.store import Damaged, ProjectFolder, RunFolder, file_sha256, sha256, write_json
 
 
 def key_of(*parts: object) -> str:
@@ -16,6 +17,15 @@ def key_of(*parts: object) -> str:
 
 def step_name(step: str, partition: int) -> str:
     return f"{step}-{partition:05}"
+
+
+@lru_cache(maxsize=16)
+def _unsealed(data: bytes) -> Mapping[str, Any]:
+    """Each partition's steps read the receipt of ingestion, which lists every file of the project."""
+    content = json.loads(data)
+    if not isinstance(content, dict) or content.pop("seal", None) != key_of(content):
+        raise ValueError("The seal is broken.")
+    return content
 
 
 @dataclass(frozen=True)
@@ -29,10 +39,10 @@ class Receipt:
 
     def read(self) -> dict[str, Any]:
         """Raises Damaged unless the receipt itself is as it was written."""
-        content = read_json(self.path)
-        if not isinstance(content, dict) or content.pop("seal", None) != key_of(content):
-            raise Damaged(self.path)
-        return content
+        try:
+            return dict(_unsealed(self.path.read_bytes()))
+        except (ValueError, FileNotFoundError) as cause:
+            raise Damaged(self.path) from cause
 
     def note(self, name: str) -> Any:
         """None if the receipt is missing or damaged."""

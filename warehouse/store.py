@@ -245,7 +245,7 @@ class Store:
         return self.root / ".staging"
 
     def object_path(self, digest: str) -> Path:
-        return self.root / "objects" / digest[:2] / digest
+        return self.root / f"objects/{digest[:2]}/{digest}"
 
     def run(self, run_id: str) -> RunFolder:
         return RunFolder(self.root / "runs" / run_id)

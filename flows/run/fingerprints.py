@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
+from stat import S_ISREG
 
 from _glane.contracts.errors import GlaneError
 from _glane.flows.ingest import limits
@@ -43,7 +44,8 @@ class Snapshot:
 
     root: Path
     project: Project
-    marks: dict[Path, tuple[int, int, int] | None]
+    # By path under the root.
+    marks: dict[str, tuple[int, int, int] | None]
 
     @classmethod
     def take(cls, root: Path, project: Project) -> "Snapshot":
@@ -52,7 +54,8 @@ class Snapshot:
             *files_under(root / "factors" / project.id),
             *(path for folder in project.folders for path in files_under(root / folder)),
         ]
-        return cls(root, project, {path: _mark(path) for path in paths})
+        top = len(root.parts)
+        return cls(root, project, {"/".join(path.parts[top:]): _mark(path) for path in paths})
 
     @property
     def size(self) -> int:
@@ -60,38 +63,34 @@ class Snapshot:
 
     @property
     def sizes(self) -> dict[str, int | None]:
-        return {self._name(path): mark and mark[0] for path, mark in self.marks.items()}
+        return {name: mark and mark[0] for name, mark in self.marks.items()}
 
-    def _name(self, path: Path) -> str:
-        return path.relative_to(self.root).as_posix()
-
-    def hashes(self, known: Mapping[str, str] | None = None) -> dict[str, str | None]:
+    def hashes(self, known: Mapping[str, str] = {}) -> dict[str, str | None]:
         """None for a file that no run reads. `known` has the hashes of those that were just read."""
 
-        def digest(path: Path) -> str | None:
-            # A .shp is read with the other parts of its layer, and its known hash is theirs too.
-            if known and path.suffix.lower() != ".shp" and (name := self._name(path)) in known:
-                return known[name]
-            mark = self.marks[path]
+        def digest(name: str) -> str | None:
+            path, mark = self.root / name, self.marks[name]
             return file_sha256(path) if mark and mark[0] <= limits.most_bytes(path.suffix) else None
 
+        # A .shp is read with the other parts of its layer, and its known hash is theirs too.
+        unknown = [name for name in self.marks if name not in known or name.lower().endswith(".shp")]
         with ThreadPoolExecutor(HASHING_THREADS) as pool:
-            return dict(zip(map(self._name, self.marks), pool.map(digest, self.marks), strict=True))
+            hashes = {**known, **dict(zip(unknown, pool.map(digest, unknown), strict=True))}
+        return {name: hashes[name] for name in self.marks}
 
     def check(self) -> None:
         """Half of an old file and half of a new one could pass for a whole."""
         now = Snapshot.take(self.root, self.project).marks
-        if changed := [path for path in self.marks | now if self.marks.get(path) != now.get(path)]:
+        if changed := [Path(name) for name in self.marks | now if self.marks.get(name) != now.get(name)]:
             raise GlaneError(
-                f"{changed[0].relative_to(self.root)} changed while it was being read, so nothing was published. "
-                "Run again once it is saved.",
+                f"{changed[0]} changed while it was being read, so nothing was published. Run again once it is saved.",
                 fr=f"« {changed[0].name} » a changé pendant sa lecture. Une fois qu’il est enregistré, recommencez.",
             )
 
 
 def _mark(path: Path) -> tuple[int, int, int] | None:
     try:
-        status = path.stat() if path.is_file() else None
+        status = path.stat()
     except OSError:
         return None
-    return status and (status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+    return (status.st_size, status.st_mtime_ns, status.st_ctime_ns) if S_ISREG(status.st_mode) else None

@@ -182,7 +182,7 @@ def _ingest(job: Job, project_id: str, checkpoint: Checkpoint) -> Plan:
     snapshot.check()
     receipt = Receipt(folder, "ingest").read()
     # What the partitions can reuse is taken now, which is mostly while Prefect starts.
-    for partition, name in product(receipt["partitions"], ("validate", "transform")) if alike else ():
+    for partition, name in product(receipt["partitions"], ("validate", "transform")):
         checkpoint()
         job.cache.reuse(_partition_step(job, folder, name, partition))
     return Plan(receipt["usable"], receipt["partitions"])

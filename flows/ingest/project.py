@@ -92,6 +92,8 @@ class Reading:
                 frames[table.name], overlap_findings = completion.complete(table, frames, self.sources)
                 findings += overlap_findings
         on_cells = _on_counted_rows(gather([on_cells]), pl.concat(excused), self.members)
+        # Joins give them in any order, and the same partition must make the same file.
+        findings = [each.sort(each.columns) for each in findings if each.height]
         altered = {
             name: rows for name, rows in shelved.items() if not (frames[name] is rows or frames[name].equals(rows))
         }

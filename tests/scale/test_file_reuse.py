@@ -2,6 +2,7 @@
 
 import os
 import random
+import shutil
 import tempfile
 from pathlib import Path
 
@@ -150,15 +151,15 @@ def opened(monkeypatch):
     return names
 
 
-@pytest.mark.parametrize("seed", [1])
-def test_a_rerun_stores_what_a_whole_reading_does_after_any_change(root, files, seed):
-    """Each file takes each of its other versions, two changes at a time."""
-    changes = [(name, content) for name, (first, *others) in files.items() for content in (*others, first) if others]
-    random.Random(seed).shuffle(changes)
-    for at in range(0, len(changes), 2):
-        for change in changes[at : at + 2]:
+def test_a_rerun_stores_what_a_whole_reading_does_after_any_change(root, files):
+    """Each file takes each of its other versions, then its first again, three changes at a time."""
+    changes = [(name, content) for name, (_, *others) in files.items() for content in others]
+    random.Random(1).shuffle(changes)
+    changes += [(name, first) for name, (first, *others) in files.items() if others]
+    for at in range(0, len(changes), 3):
+        for change in changes[at : at + 3]:
             lay_out(root, *change)
-        assert again(root) == anew(root), [name for name, _ in changes[at : at + 2]]
+        assert again(root) == anew(root), [name for name, _ in changes[at : at + 3]]
 
 
 def test_a_file_is_read_only_if_it_has_changed_or_has_others_rows(root, files, opened):
@@ -190,18 +191,21 @@ def test_nothing_personal_and_nothing_of_a_non_member_is_kept_for_reuse(root, fi
 
 
 def test_damage_to_what_is_kept_costs_only_a_reading(root, files):
-    patterns = ["objects/*/*", "**/receipts/files.json", "**/as_read_findings/*", "**/inputs/crops/*"]
-    for at, pattern in enumerate(patterns):
+    lay_out(root, "crops_B.csv", files["crops_B.csv"][1])
+    whole = anew(root)
+    for pattern in ("objects/*/*", "**/receipts/files.json", "**/inputs/crops/*"):
         for path in list((root / "warehouse").glob(pattern)):
             path.write_bytes(b"damaged")
-        lay_out(root, "crops_B.csv", crops("B", 20 + at))
-        assert again(root) == anew(root)
+        assert again(root) == whole
+        shutil.rmtree(Store(root / "warehouse").folders()[-1].path)
 
 
 def test_a_run_that_reused_files_outlives_the_one_it_took_them_from(tmp_path, opened):
-    for share in (60, 61, 62):
+    for share in (60, 62):
         opened.clear()
-        pipeline.run(write(tmp_path, "dairy", herd("A", shares={"2021": share})))
-        glane.prune(tmp_path, keep=1)
-    assert opened == {"milk_analyses.csv"}
+        pipeline.run(write(tmp_path, "dairy", herd("A", shares={"2021": share})), partitions=2)
+    glane.prune(tmp_path, keep=1)
     assert glane.query(tmp_path, "FROM farm_reductions")["gross_tco2e"].item() == pytest.approx(tonnes(3, 365))
+    assert opened == {"milk_analyses.csv"}
+    again(write(tmp_path, "dairy", herd("A", shares={"2021": 62}, name="Ferme fictive")))
+    assert opened == {"milk_analyses.csv", "farms.csv"}

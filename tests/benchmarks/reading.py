@@ -89,7 +89,7 @@ class Unchecked(Reading):
         return Ingested(coded, self.factors, gather([]), coded)
 
 
-def read_strictly(intake: Intake, project: Project, count: int, scratch: Path) -> Reading:
+def read_strictly(intake: Intake, project: Project, count: int, scratch: Path, _reuse: object) -> Reading:
     """A reader with no tolerance: UTF-8, commas, our own names and ISO dates. It checks nothing."""
     factors = read_factors(intake, project.method, project.id)
     shelf = Shelf({**project.method.inputs, PAC_PARCELS.name: PAC_PARCELS}, count, scratch)

@@ -1,6 +1,6 @@
 """PAC declarations into `pac_parcels`."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 
 import polars as pl
 
@@ -11,7 +11,7 @@ from _glane.flows.ingest.holders import Holder, as_siret, department
 from _glane.flows.ingest.intake import Intake
 from _glane.flows.ingest.pac.shapes import is_shapefile, read_shapefile
 from _glane.flows.ingest.pac.telepac_xml import is_telepac_xml, read_telepac_xml
-from _glane.flows.ingest.pac_model import Parcel
+from _glane.flows.ingest.pac_model import Declaration, Parcel
 from _glane.flows.workspace.projects import Project
 from _glane.transforms.outlines import outline
 from _glane.transforms.pac_codes import with_labels
@@ -47,7 +47,7 @@ def is_declaration(data: bytes) -> bool:
 
 def holders(file: str, data: bytes) -> list[Holder]:
     """The farms that a declaration holds. Raises Refused if it cannot be read."""
-    declaration = (read_telepac_xml if is_telepac_xml(data) else read_shapefile)(file, data, None, None)
+    declaration = _read(file, data, None, None)
     farms = []
     for pacage in dict.fromkeys(each.pacage for each in declaration.parcels if each.pacage):
         own = [each for each in declaration.parcels if each.pacage == pacage]
@@ -78,8 +78,7 @@ def read_all(
     rows = []
     for file, data in files:
         with intake.reading(file):
-            reader = read_telepac_xml if is_telepac_xml(data) else read_shapefile
-            declaration = reader(file, data, members, project.rule(file).year)
+            declaration = _read(file, data, members, project.rule(file).year)
             intake.record_declaration(file, data, declaration)
             intake.findings += declaration.findings
             intake.findings += [NON_MEMBER.once(file=file, sheet=at, line=line) for at, line in declaration.non_members]
@@ -97,6 +96,10 @@ def read_all(
     parcels, unknown = with_labels(parcels, factors)
     intake.findings += [unknown, BAD_OUTLINE.at(parcels.filter(pl.col("area_ha").is_null()), "area_ha")]
     return parcels
+
+
+def _read(file: str, data: bytes, members: Container[str] | None, year: int | None) -> Declaration:
+    return (read_telepac_xml if is_telepac_xml(data) else read_shapefile)(file, data, members, year)
 
 
 def _row(file: str, parcel: Parcel) -> dict[str, object]:

@@ -45,7 +45,7 @@ def coded(column: pl.Series) -> pl.Series:
 
 
 def hashes_differ(rows: pl.DataFrame) -> bool:
-    """True only if no two rows are equal. It takes a tenth of the time of comparing them."""
+    """True only if no two rows are equal. Hashes are compared several times as fast as rows."""
     filled = [each for each in rows if each.null_count() < len(each)]
     hashes = np.sort(pl.DataFrame(filled or rows).hash_rows().to_numpy())
     return bool((hashes[1:] != hashes[:-1]).all())

@@ -19,14 +19,14 @@ def padded(rows: pl.DataFrame, schema: Mapping[str, pl.DataType]) -> pl.DataFram
     return rows.hstack(lacking) if lacking else rows
 
 
-def with_blanks(rows: pl.DataFrame, schema: Mapping[str, pl.DataType]) -> pl.DataFrame:
+def blanked(rows: pl.DataFrame, schema: Mapping[str, pl.DataType]) -> pl.DataFrame:
     """With these columns blank. Polars holds each as one value, so they cost nothing to keep or to filter."""
     return rows.with_columns(pl.lit(None, dtype).alias(name) for name, dtype in schema.items()) if schema else rows
 
 
 def compact(rows: pl.DataFrame) -> pl.DataFrame:
     """The same rows, in less memory: most optional columns are wholly blank."""
-    return with_blanks(rows, {each.name: each.dtype for each in rows if each.null_count() == rows.height}).rechunk()
+    return blanked(rows, {each.name: each.dtype for each in rows if each.null_count() == rows.height}).rechunk()
 
 
 def typed(rows: pl.DataFrame, schema: Mapping[str, pl.DataType]) -> pl.DataFrame:

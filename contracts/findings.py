@@ -136,7 +136,7 @@ def gather(findings: Iterable[pl.DataFrame]) -> pl.DataFrame:
     if not (some := [each for each in findings if each.height]):
         return _NONE.clone()
     every = pl.concat([_NONE, *some])
-    if not _has_errors(every):
+    if not has_errors(every):
         return every
     cell = ["farm_id", *PLACE, "field"]
     first_error = pl.col("code").filter(IS_ERROR).first().over(cell)
@@ -144,12 +144,12 @@ def gather(findings: Iterable[pl.DataFrame]) -> pl.DataFrame:
     return every.filter(~echo.fill_null(False))
 
 
-def _has_errors(findings: pl.DataFrame) -> bool:
+def has_errors(findings: pl.DataFrame) -> bool:
     return findings["severity"].eq("error").any()
 
 
 def rejected_farms(findings: pl.DataFrame) -> pl.Series:
     """The farms that an error sets aside."""
-    if not _has_errors(findings):
+    if not has_errors(findings):
         return findings["farm_id"].clear()
     return findings.filter(IS_ERROR)["farm_id"].drop_nulls().unique()

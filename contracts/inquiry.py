@@ -6,6 +6,7 @@ and turns the answers into tonnes.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import polars as pl
 
@@ -108,15 +109,24 @@ class Undoing:
     # null or an absent column covers everything.
     steps: pl.DataFrame
 
+    @cached_property
+    def _by_change(self) -> dict[str, pl.DataFrame]:
+        return {change: rows for (change,), rows in self.steps.partition_by("change", as_dict=True).items()}
+
+    def _steps(self, change: Cause | str) -> pl.DataFrame:
+        return self._by_change.get(change.name if isinstance(change, Cause) else change, self.steps.clear())
+
     def puts_back(self, *changes: Cause | str) -> pl.Expr:
         """True on the rows of a case that puts back one of these changes, whatever its scope."""
-        names = [each.name if isinstance(each, Cause) else each for each in changes]
-        return pl.col("farm_id").is_in(self.steps.filter(pl.col("change").is_in(names))["farm_id"].implode())
+        cases = [self.steps["farm_id"].clear(), *(self._steps(each)["farm_id"] for each in changes)]
+        return pl.col("farm_id").is_in(pl.concat(cases).implode())
 
     def covers(self, change: Cause | str, *scope: str) -> pl.Expr:
         """The same, on the rows that the change's scope reaches. They have these columns, of the same types."""
-        steps = self.steps.filter(change=change.name if isinstance(change, Cause) else change)
-        scope = tuple(name for name in scope if name in steps)
+        steps = self._steps(change)
+        scope = tuple(name for name in scope if name in steps and steps[name].null_count() < steps.height)
+        if not scope:
+            return self.puts_back(change)
         narrowed = steps.with_columns(pl.col(name).is_not_null().alias(f"by {name}") for name in scope)
         tests = []
         for rows in narrowed.partition_by("change", *(f"by {name}" for name in scope)):

@@ -31,6 +31,7 @@ _GROUPED: dict[str, Callable[[Iterable[pl.Expr]], pl.Expr]] = {
     "max": pl.max_horizontal,
     "product": lambda parts: reduce(mul, (each.fill_null(1) for each in parts)),
 }
+_MATCHED = pl.Series([True])
 # Most farms leave most tables empty, and only the first such table need be worked out, for its columns.
 _EMPTY: dict[object, pl.DataFrame] = {}
 
@@ -232,8 +233,8 @@ class _Evaluation:
 
     def _source(
         self, source: Source, columns: Sequence[str], also: Iterable[str] = ()
-    ) -> tuple[pl.DataFrame, dict[str, pl.Expr]]:
-        """The source's rows, with at least these columns, and what each key of the computed rows must equal there."""
+    ) -> tuple[pl.DataFrame, dict[str, str]]:
+        """The source's rows, with at least these columns, and the one that each key of the computed rows must equal."""
         name = str(source.table)
         if source.kind == "factor":
             other, key = self.factors.frames[name], self.factors.declared[name].key_names
@@ -247,7 +248,7 @@ class _Evaluation:
             row_key = self.calculation.row_keys.get(frozenset(on))
             if row_key and list(on) == list(on.values()) and row_key in other and row_key in self.known:
                 on = {row_key: row_key}
-        keys = {ours: pl.col(theirs) for theirs, ours in on.items()}
+        keys = {ours: theirs for theirs, ours in on.items()}
         self._need(keys)
         if source.where:
             other = other[list(dict.fromkeys([*on, *source.where, *columns, *also]))].filter(holds(source.where))
@@ -270,10 +271,12 @@ class _Evaluation:
         if (selection := _selection(source)) not in self.joined:
             columns = _wanted(self.table)[selection]
             other, keys = self._source(source, columns)
-            cells = {selection + name: pl.col(name) for name in columns}
+            cells = {
+                name: other[column] for name, column in (keys | {selection + each: each for each in columns}).items()
+            }
             if self.asks and source.kind == "factor":
-                cells[selection] = pl.repeat(True, pl.len())
-            self._join(other.select(**keys, **cells), list(keys))
+                cells[selection] = _MATCHED.new_from_index(0, other.height)
+            self._join(pl.DataFrame([cell.alias(name) for name, cell in cells.items()]), list(keys))
             self.joined.add(selection)
 
     def _formula(self, formula: Formula) -> pl.Expr:

@@ -9,7 +9,7 @@ from collections.abc import Container, Sequence
 import polars as pl
 
 from _glane.contracts.codes import hashes_differ
-from _glane.contracts.conform import with_blanks
+from _glane.contracts.conform import blanked
 from _glane.transforms import integer_keys, run_length
 from _glane.transforms.integer_keys import PairKeys
 from _glane.transforms.run_length import distinct
@@ -38,7 +38,7 @@ def left_join(rows: pl.DataFrame, other: pl.DataFrame, on: Keys) -> pl.DataFrame
     added = [name for name in other.columns if name not in keys]
     if added and set(added).isdisjoint(rows.columns):
         if other.is_empty() or rows.is_empty():
-            return with_blanks(rows, other[added].schema)
+            return blanked(rows, other[added].schema)
         if _by_position(keys, rows, other) and not integer_keys.repeats(other[keys[0]]):
             return first_match(rows, other, keys)
         # A join copies the columns that it is given, and leaves them in pieces.
@@ -64,7 +64,7 @@ def first_match(rows: pl.DataFrame, other: pl.DataFrame, on: Keys) -> pl.DataFra
         return left_join(rows, other.unique(keys, keep="first"), keys)
     added = without(other, keys)
     if other.is_empty():
-        return with_blanks(rows, added.schema)
+        return blanked(rows, added.schema)
     return rows.hstack(added.rechunk()[integer_keys.first_rows(rows[keys[0]], other[keys[0]])])
 
 

@@ -8,7 +8,7 @@ import polars as pl
 from _glane.contracts import outputs
 from _glane.contracts.conform import conform
 from _glane.contracts.factors import Factors
-from _glane.contracts.findings import IS_ERROR, PLACE, error, gather, rejected_farms
+from _glane.contracts.findings import IS_ERROR, PLACE, error, gather, has_errors, rejected_farms
 from _glane.contracts.inquiry import Inquiry
 from _glane.contracts.method import Method
 from _glane.contracts.settings import Settings
@@ -44,9 +44,10 @@ def compute(method: Method, frames: Frames, factors: Factors, settings: Settings
     """Compute the farms in `frames`, given the `earlier` findings of ingestion and of the contracts."""
     frames, earlier = usable(method, frames, counted(earlier, method, frames, factors))
     faulty = rejected_farms(earlier)
-    withheld = _withheld(method, earlier)
-    given = {name: _without(frame, withheld) for name, frame in frames.items()}
-    given = _blank_bad_numbers(method, given, earlier)
+    withheld, given = faulty, frames
+    if has_errors(earlier):
+        withheld = _withheld(method, earlier)
+        given = _blank_bad_numbers(method, {name: _without(rows, withheld) for name, rows in frames.items()}, earlier)
     result = method.compute(given, factors, settings)
 
     own = gather(result.findings).filter(IS_ERROR | ~pl.col("farm_id").is_in(faulty.implode()).fill_null(False))
@@ -63,12 +64,13 @@ def compute(method: Method, frames: Frames, factors: Factors, settings: Settings
             for table in outputs.METHOD_TABLES
         ),
     ]
-    tables = {table.name: _without(conform(table, rows), rejected_farms(findings)) for table, rows in parts}
+    rejected = rejected_farms(findings)
+    tables = {table.name: _without(conform(table, rows), rejected) for table, rows in parts}
 
     # A null, an infinity or a lost farm would otherwise pass for a number. No co-benefit may reject a farm.
     binding = [table for table, _ in parts if table is not outputs.COBENEFITS]
     broken = gather(found for table in binding for found in validate(table, tables[table.name])).filter(IS_ERROR)
-    lost = _without(given["farms"], rejected_farms(findings)).join(farms, on="farm_id", how="anti")
+    lost = _without(given["farms"], rejected).join(farms, on="farm_id", how="anti")
     findings = gather(
         [
             findings,

@@ -70,6 +70,20 @@ def test_each_failure_case_is_a_finding_on_its_cell():
     assert faults() == FAULTS
 
 
+@pytest.mark.parametrize("line", [1, 2, 3, 4, 7])
+def test_a_fault_is_found_where_it_is_the_only_one(line):
+    found = gather(validate(HERDS, FAULTY.filter(pl.col("line").is_in([0, line])), FARMS))
+    assert sorted(found["line", "field", "code"].rows()) == [each for each in FAULTS if each[0] == line]
+
+
+def test_a_wrong_type_or_a_missing_column_raises_on_sound_rows():
+    sound = FAULTY.head(1)
+    assert validate(HERDS, sound, FARMS) == []
+    for frame in (sound.cast({"head": pl.Int64}), sound.drop("milk_kg")):
+        with pytest.raises(TypeError, match="herds breaks its contract"):
+            validate(HERDS, frame, FARMS)
+
+
 def test_threads_share_a_schema_but_not_their_references():
     with ThreadPoolExecutor(4) as pool:
         assert list(pool.map(faults, [FARMS, None] * 4)) == [FAULTS, FAULTS[:-1]] * 4

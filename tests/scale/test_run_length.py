@@ -5,14 +5,16 @@ from dataclasses import replace
 from unittest.mock import patch
 
 import polars as pl
+import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 from polars.testing import assert_frame_equal
 
+from _glane.contracts.codes import by_value, coded, hashes_differ
 from _glane.contracts.factors import Factors
 from _glane.transforms import run_length
 from _glane.transforms.arable.caching import cached_per_factors
-from _glane.transforms.joins import inner_join, left_join
+from _glane.transforms.joins import inner_join, left_join, with_sums
 from _glane.transforms.sums import sum_or_null
 
 KEYS = ["farm_id", "year"]
@@ -34,6 +36,17 @@ def test_stretches_of_any_length_with_blanks_and_doubles(repeats, others):
         assert_frame_equal(run_length.distinct(rows, KEYS), rows.select(KEYS).unique(), check_row_order=False)
         summed = rows.group_by(KEYS).agg(x=sum_or_null(pl.col("x")))
         assert_frame_equal(run_length.sums(rows, KEYS), summed, check_row_order=False)
+        for (farm, year, _), total in zip(others, with_sums(other, rows, KEYS)["x"], strict=True):
+            parts = [x for *key, x in rows.rows() if key == [farm, year] and None not in key]
+            assert total == (None if None in parts else sum(parts))
+    assert hashes_differ(other) == (len(set(others)) == len(others))
+
+
+@pytest.mark.parametrize("texts", [["a"] * 200, [None] * 200, ["b", None, "a"] * 70, ["b"] * 150 + [None] * 50, []])
+def test_text_is_converted_once_for_each_value(texts):
+    column = pl.Series(texts, dtype=pl.String)
+    assert coded(column).cast(pl.String).to_list() == texts
+    assert by_value(column, lambda values: values.str.to_uppercase()).to_list() == column.str.to_uppercase().to_list()
 
 
 def test_what_is_remembered_never_passes_to_other_factors():

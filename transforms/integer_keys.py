@@ -89,7 +89,7 @@ def repeats(keys: pl.Series) -> bool:
     size = count(keys)
     held = np.zeros(size + 1, np.bool_)
     held[_filled(keys, size)] = True
-    return np.count_nonzero(held[:size]) < len(keys) - keys.null_count()
+    return int(np.count_nonzero(held[:size])) < len(keys) - keys.null_count()
 
 
 def sums(asked: pl.Series, held: pl.Series, values: pl.DataFrame) -> list[pl.Series]:

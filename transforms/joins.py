@@ -29,7 +29,9 @@ def _by_position(keys: Sequence[str], *frames: pl.DataFrame) -> bool:
 
 def without(rows: pl.DataFrame, columns: Container[str]) -> pl.DataFrame:
     """As `drop`, which is a query and takes five times as long."""
-    return rows[[name for name in rows.columns if name not in columns]]
+    kept = [name for name in rows.columns if name not in columns]
+    # An empty list would select no rows.
+    return rows[kept] if kept else pl.DataFrame()
 
 
 def left_join(rows: pl.DataFrame, other: pl.DataFrame, on: Keys) -> pl.DataFrame:
@@ -63,7 +65,7 @@ def first_match(rows: pl.DataFrame, other: pl.DataFrame, on: Keys) -> pl.DataFra
     if not _by_position(keys, rows, other):
         return left_join(rows, other.unique(keys, keep="first"), keys)
     added = without(other, keys)
-    if other.is_empty():
+    if added.is_empty():
         return blanked(rows, added.schema)
     return rows.hstack(added.rechunk()[integer_keys.first_rows(rows[keys[0]], other[keys[0]])])
 
@@ -103,7 +105,7 @@ def with_sums(rows: pl.DataFrame, other: pl.DataFrame, on: Keys) -> pl.DataFrame
     """The same, for every column of `other` but its keys."""
     keys = _listed(on)
     values = without(other, keys)
-    if other.is_empty() or rows.is_empty():
+    if values.is_empty() or rows.is_empty():
         return rows.with_columns(pl.lit(0.0).alias(name) for name in values.columns)
     if _by_position(keys, rows, other):
         return rows.hstack(integer_keys.sums(rows[keys[0]], other[keys[0]], values))

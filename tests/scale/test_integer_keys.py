@@ -54,6 +54,13 @@ def test_each_pair_has_one_key_and_others_have_none(cells_per_row, held, asked):
         assert pairs.first_rows().to_list() == [held.index(pair) for pair in known]
 
 
+@pytest.mark.parametrize("dtype", [pl.UInt32, pl.String])
+def test_with_nothing_to_add_the_rows_stay_as_they_are(dtype):
+    rows = pl.DataFrame({"key": [0, 1, 1]}).cast(dtype)
+    assert_frame_equal(with_totals(rows, rows, "key"), rows)
+    assert_frame_equal(first_match(rows, rows, "key"), rows)
+
+
 def test_an_idle_step_is_called_once_for_each_shape_and_keeps_no_farm():
     calls = []
 

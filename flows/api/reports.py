@@ -36,7 +36,7 @@ def report(
     chosen = None if project is None else [opened.entry(project)["id"]]
     if period is not None:
         return publish_period(store, opened, top, chosen, str(period))
-    return publish(store, opened, top, chosen, progress=progress)
+    return publish(store, opened, top, chosen, uniform=run is not None, progress=progress)
 
 
 def missing(workspace: Folder, project: str) -> "pl.DataFrame":

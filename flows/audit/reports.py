@@ -1,7 +1,6 @@
 """Makes a bundle's reports again, from its recomputed run, and compares them."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 from _glane.contracts import french
 from _glane.flows.audit.bundle import calculations, layout_name, writers
@@ -11,7 +10,6 @@ from _glane.flows.audit.unzip import Bundle
 from _glane.flows.reports import page, workbook
 from _glane.flows.reports.compose import farm_documents, project_document
 from _glane.flows.reports.document import Document
-from _glane.flows.reports.farms import batches
 from _glane.flows.reports.pdf import Typesetter, layout_of
 from _glane.flows.reports.stored import Stored
 from _glane.flows.workspace.report_folders import file_names
@@ -54,6 +52,6 @@ def unlike_reports(bundle: Bundle, stored: Stored) -> tuple[list[str], list[str]
 
 def _documents(stored: Stored) -> Iterator[tuple[str, Document]]:
     yield _OWN, project_document(stored)
-    for names in batches(stored):
-        for farm_id, document in farm_documents(replace(stored, only=list(names))):
-            yield f"farms/{names[farm_id]}", document
+    names = file_names(stored.farms["farm_id"].to_list())
+    for farm_id, document in farm_documents(stored):
+        yield f"farms/{names[farm_id]}", document

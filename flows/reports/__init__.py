@@ -12,19 +12,8 @@ def write_project(store: "Store", run: "RunFolder", project_id: str, folder: Pat
 
     With `layouts`, what each PDF is typeset from is written beside it.
     """
-    from _glane.flows.reports import page, workbook
-    from _glane.flows.reports.compose import project_document
-    from _glane.flows.reports.farms import write_farms
-    from _glane.flows.reports.pdf import Typesetter
     from _glane.flows.reports.stored import Stored
+    from _glane.flows.reports.writing import write_reports
 
     run.entry(project_id)
-    stored = Stored(store, run, project_id)
-
-    def write_own() -> None:
-        document = project_document(stored)
-        Typesetter(layouts).write(document, folder / "monitoring.pdf")
-        page.write(document, folder / "monitoring.html")
-        workbook.write(document, folder / "monitoring.xlsx")
-
-    write_farms(stored, folder / "farms", write_own, layouts)
+    write_reports(Stored(store, run, project_id), folder, layouts=layouts)

@@ -175,7 +175,7 @@ def sample(stored: Stored) -> list[Block]:
     note = "Une ligne sans rang a été auditée sans avoir été tirée." if farms["rank"].null_count() else ""
     blocks: list[Block] = [_draw(stored, drawn), Table(title, columns, rows_of(farms, columns), note, "Échantillon")]
     for farm_id, name in farms.select("farm_id", "name").head(_MOST_FARMS).rows():
-        rows = [[row[each.name] for each in _POINTS] for row in points.records(farm_id)]
+        rows = rows_of(points.frame.filter(farm_id=farm_id), _POINTS)
         blocks.append(Table(f"Points de contrôle : {', '.join(filter(None, [farm_id, name]))}", _POINTS, rows))
     if farms.height > _MOST_FARMS:
         blocks.append(Text("Le classeur donne les points de contrôle du reste de l’échantillon.", "note"))

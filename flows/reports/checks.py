@@ -150,8 +150,12 @@ def missing(stored: Stored) -> Listing:
     names = stored.farms.select("farm_id", "name")
     named = rows.select(_MISSING.names()).join(names, "farm_id", maintain_order="left")
     columns = (Column("kind", "Nature"), YEAR, Column("detail", "Objet"))
-    title = f"À fournir au {french.day(stored.today)}"
-    return Listing(title, "À fournir", named, columns if stored.only else (NAME, *columns), project="sheet")
+    shown = columns if stored.only else (NAME, *columns)
+    return Listing(missing_title(stored), "À fournir", named, shown, project="sheet")
+
+
+def missing_title(stored: Stored) -> str:
+    return f"À fournir au {french.day(stored.today)}"
 
 
 def missing_summary(stored: Stored) -> list[Block]:

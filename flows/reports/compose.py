@@ -10,6 +10,9 @@ from _glane.flows.reports.document import Document, Section, Text
 from _glane.flows.reports.methods import contents_of
 from _glane.flows.reports.stored import Stored
 
+# The farms whose input rows are in memory together.
+_BATCH = 1000
+
 
 def footer(stored: Stored) -> str:
     made = stored.manifest
@@ -31,7 +34,17 @@ def project_document(stored: Stored) -> Document:
     return Document(contents.kind, stored.name, contents.title, footer(stored), dated, first, sections, long=True)
 
 
+def stamps(stored: Stored) -> list[str]:
+    """The texts of a farm's document that only say which run it comes from, and of which day."""
+    return [footer(stored), checks.missing_title(stored), farmer.nothing_to_send(stored)]
+
+
 def farm_documents(stored: Stored) -> Iterator[tuple[str, Document]]:
+    for batch in stored.farms["farm_id"].to_frame().iter_slices(_BATCH):
+        yield from _documents(stored.narrowed(batch["farm_id"].to_list()))
+
+
+def _documents(stored: Stored) -> Iterator[tuple[str, Document]]:
     contents, dated, made = contents_of(stored), french.paris(stored.manifest["started_at"]), footer(stored)
     parts = [(each, each.listings(stored)) for each in chapters(stored)]
     kind = f"{contents.kind} de l’{contents.noun}"

@@ -33,9 +33,9 @@ def stand_in_sentence(stored: Stored, farm_id: str | None = None) -> str:
 
 def heaviest_stand_ins(stored: Stored, farm_id: str) -> str:
     """Of those that the farm uses, by their effect on the project. Where none was measured, by their range."""
-    if not (count := stored.once(_stand_ins).get(farm_id, (0, []))[0]):
+    if not (count := stored.whole.once(_stand_ins).get(farm_id, (0, []))[0]):
         return "Aucune."
-    by_farm, measured_on = stored.once(_heaviest)
+    by_farm, measured_on = stored.whole.once(_heaviest)
     names, told = [stored.words.factor(*row) for row in by_farm.get(farm_id, [])], f"{french.counted(count, 'valeur')}."
     if not names:
         return told

@@ -99,6 +99,10 @@ def _ends(stored: Stored) -> dict[str, str]:
     }
 
 
+def nothing_to_send(stored: Stored) -> str:
+    return f"Rien, au {french.day(stored.today)}."
+
+
 def _to_send(stored: Stored, farm_id: str) -> Block:
     """Corrections come first, then what lifts a doubt. The same thing is asked for once, with all its years."""
     years: dict[tuple[str, str], list[str]] = {}
@@ -117,7 +121,7 @@ def _to_send(stored: Stored, farm_id: str) -> Block:
     ]
     title = "À envoyer à votre conseiller"
     if not requests:
-        return Facts([(title, f"Rien, au {french.day(stored.today)}.")])
+        return Facts([(title, nothing_to_send(stored))])
     if len(rest := requests[_MOST_REQUESTS:]) > 1:
         requests[_MOST_REQUESTS:] = [f"{len(rest)} autres points : voir les pages suivantes."]
     return Checklist(requests, title)

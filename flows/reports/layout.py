@@ -1,16 +1,20 @@
 """A document as plain data, with its numbers written out and its bars placed. The PDF and HTML templates read this."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any
 
 from _glane.contracts import french
-from _glane.contracts.french import spaced
 from _glane.flows.reports.document import Beside, Block, Chart, Checklist, Document, Facts, Figures, Table, Text
 
 Json = dict[str, Any]
 # A page shows no more rows of a table than this; the workbook has them all.
 MOST_ROWS = 300
 MOST_FARMS_IN_PDF = 5000
+# Of a bar's place. Beyond them, two runs on the same data may differ.
+_DECIMALS = 10
+# Most texts come back in every farm's report.
+spaced = lru_cache(maxsize=4096)(french.spaced)
 
 
 def laid_out(document: Document, most_farms: int | None = None) -> Json:
@@ -63,7 +67,7 @@ def _table(table: Table, most: int | None) -> Json:
         "note": spaced(note.strip()),
         "header": [spaced(column.label) for column in table.columns],
         "numeric": [column.numeric for column in table.columns],
-        "rows": [[spaced(text) for text in table.shown(row)] for row in rows],
+        "rows": [list(map(spaced, table.shown(row))) for row in rows],
         "total": total and table.shown(total),
         "searchable": table.searchable,
     }
@@ -79,13 +83,13 @@ def _chart(chart: Chart) -> Json:
             "text": french.number(bar.value, chart.digits),
             "tone": bar.tone,
             "aside": spaced(bar.aside, 120),
-            "offset": (min(bar.start, bar.start + bar.value) - low) / span,
-            "size": abs(bar.value) / span,
+            "offset": round((min(bar.start, bar.start + bar.value) - low) / span, _DECIMALS),
+            "size": round(abs(bar.value) / span, _DECIMALS),
         }
         for bar in chart.bars
     ]
     return {"title": spaced(chart.title), "note": spaced(chart.note), "upright": chart.upright} | {
         "aside": chart.aside,
-        "zero": -low / span,
+        "zero": round(-low / span, _DECIMALS),
         "bars": bars,
     }

@@ -10,6 +10,7 @@ import polars as pl
 from _glane.contracts.tables import Field
 from _glane.contracts.tables import Table as Contract
 from _glane.flows.reports.document import Block, Column, Row, Table, amount
+from _glane.flows.reports.farm_rows import ByFarm
 from _glane.flows.reports.stored import Stored
 
 # `page` is also in the workbook; `sheet` is there alone.
@@ -36,29 +37,36 @@ class Listing:
         if self.project is None:
             return []
         columns = (FARM, *self.columns)
-        rows = rows_of(self._finite().sort("farm_id", maintain_order=True), columns)
+        rows = rows_of(self._sorted, columns)
         return [Table(self.title, columns, rows, self.note, self.sheet, self.project == "page", totals=self.totals)]
 
     def of(self, farm_id: str) -> list[Block]:
-        if self.farm is None or farm_id not in self._by_farm:
+        """Without the columns that the farm leaves empty. One row has no total."""
+        if self.farm is None or self.frame.is_empty() or (rows := self._by_farm.get(farm_id)) is None:
             return []
-        rows = rows_of(self._by_farm[farm_id], self.columns)
-        kept = [at for at in range(len(self.columns)) if any(row[at] is not None for row in rows)]
-        if len(kept) < len(self.columns):
-            rows = [[row[at] for at in kept] for row in rows]
-        columns = [self.columns[at] if len(rows) > 1 else replace(self.columns[at], summed=False) for at in kept]
-        return [Table(self.title, columns, rows, self.note, self.sheet, self.farm == "page")]
+        every = self.columns if len(rows) > 1 else self._unsummed
+        return [Table(self.title, [every[at] for at in rows.filled], rows, self.note, self.sheet, self.farm == "page")]
 
     def records(self, farm_id: str) -> list[dict[str, Any]]:
-        return self._by_farm[farm_id].to_dicts() if farm_id in self._by_farm else []
-
-    def _finite(self) -> pl.DataFrame:
-        """A rejected farm's data may hold an infinity, which its finding quotes."""
-        return self.frame.with_columns(pl.when(pl.col(pl.Float64).is_finite()).then(pl.col(pl.Float64)))
+        return self._records.get(farm_id, [])
 
     @cached_property
-    def _by_farm(self) -> dict[str, pl.DataFrame]:
-        return {key[0]: rows for key, rows in self._finite().partition_by("farm_id", as_dict=True).items()}
+    def _sorted(self) -> pl.DataFrame:
+        """By farm. A rejected farm's data may hold an infinity, which its finding quotes."""
+        finite = pl.when(pl.col(pl.Float64).is_finite()).then(pl.col(pl.Float64))
+        return self.frame.with_columns(finite).sort("farm_id", maintain_order=True)
+
+    @cached_property
+    def _by_farm(self) -> ByFarm:
+        return ByFarm(self._sorted, self.columns)
+
+    @cached_property
+    def _records(self) -> dict[str, list[dict[str, Any]]]:
+        return dict(self._sorted.rows_by_key("farm_id", named=True, include_key=True))
+
+    @cached_property
+    def _unsummed(self) -> list[Column]:
+        return [replace(each, summed=False) for each in self.columns]
 
 
 def rows_of(frame: pl.DataFrame, columns: Sequence[Column]) -> list[Row]:

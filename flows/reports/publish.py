@@ -4,18 +4,24 @@ import shutil
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from _glane.contracts import french
-from _glane.flows.reports import workbook, write_project
+from _glane.flows.reports import workbook
 from _glane.flows.reports.checks import missing
 from _glane.flows.reports.compose import missing_document
 from _glane.flows.reports.methods import contents_of
 from _glane.flows.reports.period import Period, write_period
+from _glane.flows.reports.reuse import Earlier
 from _glane.flows.reports.stored import Stored
+from _glane.flows.reports.writing import write_reports
 from _glane.flows.run import outdated
-from _glane.flows.run.pipeline import Progress
 from _glane.flows.workspace import report_folders
+from _glane.warehouse.ledger import Ledger
 from _glane.warehouse.store import RunFolder, Store
+
+if TYPE_CHECKING:
+    from _glane.flows.run.pipeline import Progress
 
 
 @dataclass(frozen=True)
@@ -39,9 +45,14 @@ def publish(
     project_ids: Sequence[str] | None = None,
     *,
     dated: bool = False,
-    progress: Progress | None = None,
+    uniform: bool = False,
+    progress: "Progress | None" = None,
 ) -> list[Report]:
-    """Nothing is replaced until every report is written. With `dated`, a copy is kept under the run's date."""
+    """Nothing is replaced until every report is written. With `dated`, a copy is kept under the run's date.
+
+    A farm's file that would say the same is kept, and names an earlier run. Not so in a dated copy, for a frozen run,
+    or with `uniform`.
+    """
     projects = [Stored(store, run, each) for each in project_ids or run.project_ids()]
     reports, sources, targets = [], [], {}
     with report_folders.scratch_in(top) as scratch:
@@ -49,8 +60,9 @@ def publish(
             if progress:
                 progress(f"report {stored.project_id}", at, len(projects))
             written, folder = scratch / stored.project_id, top / stored.project_id
-            sources.append(outdated.source_of(store, run, stored.project_id))
-            write_project(store, run, stored.project_id, written)
+            source = outdated.source_of(store, run, stored.project_id)
+            files = write_reports(stored, written, _earlier(stored, folder, uniform=uniform or dated))
+            sources.append(source | {"files": files})
             workbook.write(missing_document(stored), written / "missing.xlsx")
             targets[written] = folder
             if dated:
@@ -78,6 +90,14 @@ def publish_period(
             reports.append(replace(_report(stored, folder), certifiable_tco2e=period.tonnes(stored)))
         report_folders.install(scratch, targets)
     return reports
+
+
+def _earlier(stored: Stored, folder: Path, *, uniform: bool) -> Earlier:
+    """A kept file never names a run that was pruned, or that is another workspace's."""
+    own, files = stored.run.run_id, outdated.recorded(folder).get("files")
+    frozen = any(entry["run_id"] == own for entry in Ledger(stored.store).entries("frozen", stored.project_id))
+    runs = {own} if uniform or frozen else {each.run_id for each in stored.store.folders()}
+    return Earlier(folder, files if isinstance(files, dict) else {}, runs)
 
 
 def _stamp(stored: Stored) -> str:

@@ -37,9 +37,19 @@ class Stored:
     project_id: str
     # If given, every table holds these farms only.
     only: Sequence[str] | None = None
+    # What it was narrowed from.
+    _wider: "Stored | None" = field(default=None, kw_only=True)
     _frames: dict[tuple[str, str], pl.DataFrame] = field(default_factory=dict, init=False)
     _records: dict[str, dict[str, list[Record]]] = field(default_factory=dict, init=False)
     _derived: dict[object, Any] = field(default_factory=dict, init=False)
+
+    def narrowed(self, farm_ids: Sequence[str]) -> "Stored":
+        return Stored(self.store, self.run, self.project_id, farm_ids, _wider=self)
+
+    @property
+    def whole(self) -> "Stored":
+        """Before it was narrowed, for what is worked out once for all farms."""
+        return self._wider or self
 
     @cached_property
     def manifest(self) -> dict[str, Any]:
@@ -110,7 +120,8 @@ class Stored:
 
     def _read(self, layer: str, name: str) -> pl.DataFrame:
         if (layer, name) not in self._frames:
-            rows = self._scan(layer, name)
+            read = self.whole._frames.get((layer, name))
+            rows = self._scan(layer, name) if read is None else read.lazy()
             if self.only is not None and "farm_id" in rows.collect_schema():
                 rows = rows.filter(pl.col("farm_id").is_in(list(self.only)))
             self._frames[layer, name] = rows.collect()

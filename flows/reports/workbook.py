@@ -1,28 +1,21 @@
 """A document as a workbook: a summary, then a sheet per table. Numbers are not rounded, and no cell is a formula."""
 
-from collections.abc import Iterator, Sequence
-from datetime import UTC, date
+from collections.abc import Callable, Iterator, Sequence
+from datetime import date
 from decimal import ROUND_HALF_UP, Decimal
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 from _glane.flows.reports.document import Column, Document, Facts, Figures, Row, Table, Text
-from _glane.flows.workspace.xlsx import (
-    DATE_FORMATS,
-    FORMULA_STARTS,
-    LAST_ROW,
-    Workbook,
-    Worksheet,
-    number_cell,
-    style_of,
-    text_cell,
-)
+from _glane.flows.reports.sheets import EMPTY, Look, Role, Sheet, Styles, packed
+from _glane.flows.workspace.xlsx import DATE_FORMATS, FORMULA_STARTS, LAST_ROW, number_cell, sheet_name, text_cell
 
 # Excel's rows, less the header and the total.
-MOST_ROWS = LAST_ROW - 1
+MOST_ROWS = LAST_ROW - 2
 _DAY_ZERO = date(1899, 12, 30)
 _TEXT = Column("", "")
-_HEADER = {"bold": True, "font_color": "white", "bg_color": "#1F4D3A", "text_wrap": True, "valign": "vcenter"}
+_SUMMARY = "Synthèse"
 
 
 def write(document: Document, path: Path) -> None:
@@ -30,11 +23,15 @@ def write(document: Document, path: Path) -> None:
 
 
 def rendered(document: Document) -> bytes:
-    book = Workbook()
-    book.set_properties({"title": document.kind, "created": document.dated.astimezone(UTC).replace(tzinfo=None)})
-    tables = [block for block in document.blocks() if isinstance(block, Table) and block.sheet and block.rows]
-    _summary(book.sheet("Synthèse"), document, [(_table(book, table), table) for table in tables])
-    return book.as_bytes()
+    styles, sheets, contents = Styles(), list[Sheet](), list[Row]()
+    for table in (block for block in document.blocks() if isinstance(block, Table) and block.sheet):
+        # One that is too long for a sheet goes on over others.
+        for first in range(0, len(table.rows), MOST_ROWS):
+            name = sheet_name(table.sheet or table.title, [_SUMMARY, *(each.name for each in sheets)])
+            sheets.append(_table(name, table, first, styles))
+            contents += [] if first else [(name, _TEXT, f"{table.title}. {table.note}".strip())]
+    lines = [*_summary_lines(document), ("", _TEXT, None), ("Feuilles du classeur", _TEXT, None), *contents]
+    return packed([_summary(lines, styles), *sheets], styles, document.kind, document.dated)
 
 
 def as_shown(value: float, digits: int) -> float:
@@ -46,76 +43,70 @@ def as_shown(value: float, digits: int) -> float:
     return value if theirs == ours else value - value * 2e-14
 
 
-def _number_format(column: Column) -> str:
-    decimals = "." + "0" * column.digits if column.digits else ""
-    if column.kind == "percent":
-        return "0.00 %" if column.digits is None else f"0{decimals} %"
-    return f"#,##0{decimals}" if column.kind == "number" and column.digits is not None else "General"
+def _number_format(kind: str, digits: int | None) -> str:
+    decimals = "." + "0" * digits if digits else ""
+    if kind == "percent":
+        return "0.00 %" if digits is None else f"0{decimals} %"
+    return f"#,##0{decimals}" if kind == "number" and digits is not None else "General"
 
 
-def _date_format(column: Column) -> str:
-    return DATE_FORMATS.get(column.kind, DATE_FORMATS["date"])
+def _summary(lines: Sequence[Row], styles: Styles) -> Sheet:
+    labels = _cells(_TEXT, "label", [label for label, _, _ in lines], styles)
+    values = [_cells(column, "value", [value], styles)[0] for _, column, value in lines]
+    heights = {at: min(400, 15 * (1 + more)) for at, line in enumerate(lines) if (more := len(str(line[2])) // 105)}
+    return Sheet(_SUMMARY, (44, 110), (labels, values), heights)
 
 
-def _summary(sheet: Worksheet, document: Document, tables: list[tuple[str, Table]]) -> None:
-    sheet.hide_gridlines(2)
-    sheet.set_column(0, 0, 44)
-    sheet.set_column(1, 1, 110)
-    lines = [*_summary_lines(document), ("", _TEXT, None), ("Feuilles du classeur", _TEXT, None)]
-    lines += [(name, _TEXT, f"{table.title}. {table.note}".strip()) for name, table in tables]
-    for row, (label, column, value) in enumerate(lines):
-        sheet.set_row(row, min(400, 15 * (1 + len(str(value)) // 105)))
-        _put(sheet, row, 0, _TEXT, label, bold=True, valign="top", text_wrap=True)
-        _put(sheet, row, 1, column, value, align="left", valign="top", text_wrap=True)
+def _table(name: str, table: Table, first: int, styles: Styles) -> Sheet:
+    rows, header = table.rows[first : first + MOST_ROWS], styles[Look("header")]
+    total = table.total if first + MOST_ROWS >= len(table.rows) else None
+    widths, columns = [], []
+    for at, (column, values) in enumerate(zip(table.columns, zip(*rows, strict=True), strict=True)):
+        cells = [text_cell(column.label, header), *_cells(column, "cell", values, styles)]
+        if total:  # A blank row keeps it out of the filter and of its sorts.
+            cells += [EMPTY, *_cells(column, "total", [None if total[at] == "" else total[at]], styles)]
+        longest = max(map(len, map(column.show, set(_hashable(column, values[:: len(values) // 4 + 1])))))
+        widths.append(min(70, max(13, longest + 3, len(column.label) / 2 + 4)))
+        columns.append(cells)
+    return Sheet(name, widths, columns, {0: 48}, len(rows) + 1)
 
 
-def _table(book: Workbook, table: Table) -> str:
-    """Returns the name of its first sheet. A table that is too long for one goes on over others."""
-    names = []
-    for first in range(0, len(table.rows), MOST_ROWS):
-        rows, sheet = table.rows[first : first + MOST_ROWS], book.sheet(table.sheet or table.title)
-        names.append(sheet.name)
-        sheet.set_row(0, 48)
-        sheet.freeze_panes(1, 1)
-        sheet.autofilter(0, 0, len(rows), len(table.columns) - 1)
-        sheet.fill([_column(sheet, at, column, rows) for at, column in enumerate(table.columns)])
-    for at, (column, value) in enumerate(zip(table.columns, table.total or (), strict=False)):
-        # A blank row keeps the total out of the filter and of its sorts.
-        _put(sheet, len(rows) + 2, at, column, value if value != "" else None, bold=True, top=1)
-    return str(names[0])
+def _hashable(column: Column, values: Sequence[Any]) -> Sequence[Any]:
+    return (
+        [column.show(each) if type(each) is list else each for each in values] if list in map(type, values) else values
+    )
 
 
-def _column(sheet: Worksheet, at: int, column: Column, rows: Sequence[Row]) -> list[str | None]:
-    """Writes its header, and returns its other cells."""
-    longest = max(len(column.show(row[at])) for row in rows[:: len(rows) // 4 + 1])
-    sheet.set_column(at, at, min(70, max(13, longest + 3, len(column.label) / 2 + 4)))
-    _put(sheet, 0, at, _TEXT, column.label, **_HEADER)
-    numeric, dated = (style_of(sheet.book.style(num_format=each(column))) for each in (_number_format, _date_format))
-    digits, quoted = _digits(column), style_of(sheet.book.style(quote_prefix=True))
+def _cells(column: Column, role: Role, values: Sequence[Any], styles: Styles) -> list[str]:
+    digits, looks = _looks(column.kind, column.digits, role)
+    return list(map(_writer(digits, *map(styles.__getitem__, looks)), _hashable(column, values)))
 
+
+@lru_cache(maxsize=256)
+def _looks(kind: str, digits: int | None, role: Role) -> tuple[int | None, tuple[Look, ...]]:
+    """The decimals that a spreadsheet shows, and the look of a number, a date, a text, and a text like a formula."""
+    dates = DATE_FORMATS.get(kind, DATE_FORMATS["date"])
+    looks = Look(role, _number_format(kind, digits)), Look(role, dates), Look(role), Look(role, quoted=True)
+    return None if digits is None else digits + 2 * (kind == "percent"), looks
+
+
+@lru_cache(maxsize=64)
+def _writer(digits: int | None, numeric: str, dated: str, plain: str, quoted: str) -> Callable[[Any], str]:
+    """A value's cell, under these styles. Most values come back from row to row, and from farm to farm."""
+
+    @lru_cache(maxsize=4096, typed=True)
     def cell(value: Any) -> str:
-        if (kind := type(value)) is float or kind is int:
-            return number_cell(value if digits is None else as_shown(value, digits), numeric)
-        if kind is date:
+        if value is None:
+            return EMPTY
+        if type(value) is date:
             return number_cell((value - _DAY_ZERO).days, dated)
-        text = value if kind is str else column.show(value)
-        return text_cell(text, quoted if text.startswith(FORMULA_STARTS) else "")
+        if isinstance(value, bool) or not isinstance(value, int | float):
+            text = _TEXT.show(value)
+            return text_cell(text, quoted if text.startswith(FORMULA_STARTS) else plain)
+        # Zero and negative zero are one key.
+        return number_cell((value if digits is None else as_shown(value, digits)) or 0, numeric)
 
-    return [None if (value := row[at]) is None else cell(value) for row in rows]
-
-
-def _put(sheet: Worksheet, row: int, at: int, column: Column, value: Any, **look: Any) -> None:
-    if isinstance(value, date):
-        sheet.put(row, at, value, num_format=_date_format(column), **look)
-    elif isinstance(value, int | float) and not isinstance(value, bool):
-        value = value if (digits := _digits(column)) is None else as_shown(value, digits)
-        sheet.put(row, at, value, num_format=_number_format(column), **look)
-    elif value is not None:
-        sheet.put(row, at, column.show(value), **look)
-
-
-def _digits(column: Column) -> int | None:
-    return None if column.digits is None else column.digits + 2 * (column.kind == "percent")
+    return cell
 
 
 def _summary_lines(document: Document) -> Iterator[Row]:

@@ -20,7 +20,7 @@ from _glane.warehouse.runs import as_listed, open_run
 from _glane.warehouse.store import RunFolder, Store, file_sha256
 
 WARNING = "These reports are outdated"
-# The project, the run, and a hash of each thing that the reports show.
+# The project, the run, a hash of each thing that the reports show, and what lets a farm's `files` be kept.
 Source = dict[str, Any]
 _CHANGES = {
     "results": "Un calcul plus récent a d’autres données, d’autres réglages ou d’autres résultats.",
@@ -47,7 +47,7 @@ def mark_outdated(store: Store) -> None:
     outdated: list[Path] = []
     gone: list[Path] = []
     for folder in sorted(top.glob("[!.]*/")):
-        source = _recorded(folder)
+        source = recorded(folder)
         if (
             "monitoring.pdf" not in report_folders.written_in(folder)
             or source.get("project_id", folder.name) != folder.name
@@ -84,7 +84,7 @@ def source_of(store: Store, run: RunFolder, project_id: str) -> Source:
 
 def record(folder: Path, source: Source, store: Store, run: RunFolder, project_id: str) -> None:
     """For reports that were just written from `run`. They are marked if it is behind the inputs or the last run."""
-    (folder / report_folders.SOURCE).write_text(json.dumps(source, indent=1), encoding="utf-8")
+    (folder / report_folders.SOURCE).write_text(json.dumps(source), encoding="utf-8")
     last = store.folders()[-1]
     try:
         reasons = _changes(source, store, run if last.run_id == run.run_id else open_run(last), project_id)
@@ -93,7 +93,7 @@ def record(folder: Path, source: Source, store: Store, run: RunFolder, project_i
     _mark(folder, source, reasons + _changed_inputs(store, run, project_id))
 
 
-def _recorded(folder: Path) -> Source:
+def recorded(folder: Path) -> Source:
     """Empty for a folder that has no record, or a damaged one."""
     with suppress(OSError, ValueError, TypeError):
         return dict(json.loads((folder / report_folders.SOURCE).read_bytes()))

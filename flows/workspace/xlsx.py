@@ -1,10 +1,10 @@
-"""The kit with which every workbook is written.
+"""The kit with which workbooks are written. Those of the reports take only its cells and its names.
 
 Text stays text: a formula comes only from `write_formula` or `formula_cell`.
 """
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from functools import cache, lru_cache
 from io import BytesIO, StringIO
@@ -41,11 +41,8 @@ class Workbook(xlsxwriter.Workbook):  # type: ignore[misc]
         self._lists: dict[tuple[str, ...], int] = {}
 
     def sheet(self, wanted: str) -> "Worksheet":
-        """A new sheet, under the nearest name that Excel takes. It prints one page wide."""
-        name, count = (stem := re.sub(r"[\[\]:*?/\\']", " ", wanted)[:31].strip()), 1
-        while name.casefold() in map(str.casefold, self.sheetnames):
-            name = f"{stem[:26]} ({(count := count + 1)})"
-        sheet: Worksheet = self.add_worksheet(name, Worksheet)
+        """A new sheet, which prints one page wide."""
+        sheet: Worksheet = self.add_worksheet(sheet_name(wanted, self.sheetnames), Worksheet)
         sheet.book = self
         sheet.set_paper(_A4)
         sheet.set_landscape()
@@ -118,6 +115,15 @@ class Worksheet(xlsxwriter.worksheet.Worksheet):  # type: ignore[misc]
         self.fh = file
         *above, below = others.getvalue().split("</row>", self._under)
         file.write("".join(f"{row}</row>" for row in above) + self._body + below)
+
+
+def sheet_name(wanted: str, taken: Iterable[str]) -> str:
+    """The nearest name that Excel takes."""
+    name, count = (stem := re.sub(r"[\[\]:*?/\\']", " ", wanted)[:31].strip()), 1
+    folded = set(map(str.casefold, taken))
+    while name.casefold() in folded:
+        name = f"{stem[:26]} ({(count := count + 1)})"
+    return name
 
 
 def style_of(look: Any) -> str:

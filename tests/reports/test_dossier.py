@@ -7,7 +7,7 @@ import pytest
 
 import glane
 from _glane.contracts import french
-from _glane.flows.reports import farms, page
+from _glane.flows.reports import compose, page
 from _glane.flows.run import pipeline
 from _glane.flows.workspace.report_folders import file_names
 from tests.audit.workspaces import SIRET, write_projects
@@ -159,11 +159,11 @@ def test_reports_replace_their_own_files_only_and_only_when_whole(tmp_path, monk
     assert glane.report(tmp_path, run="1", out=tmp_path / "old")[0].farms == 2
 
 
-def test_other_processes_write_the_same_reports(root, folder, tmp_path, monkeypatch):
-    monkeypatch.setattr(farms, "WORTH_A_PROCESS", 0)
+def test_a_farm_has_the_same_report_in_any_batch(root, folder, tmp_path, monkeypatch):
+    monkeypatch.setattr(compose, "_BATCH", 2)
     glane.report(root, "ours", out=tmp_path)
     for path in (folder / "farms").glob("*.pdf"):
-        assert pdf_text(tmp_path / "ours/farms" / path.name) == pdf_text(path)
+        assert (tmp_path / "ours/farms" / path.name).read_bytes() == path.read_bytes()
 
 
 def test_kilograms_of_co2e_are_written_as_tonnes_are():

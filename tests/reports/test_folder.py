@@ -10,7 +10,6 @@ import time
 import warnings
 from pathlib import Path
 
-import psutil
 import pytest
 
 import glane
@@ -102,44 +101,25 @@ def test_a_kill_among_the_moves_is_undone_by_the_next_command(root):
 
 
 @pytest.mark.parametrize("sent", [signal.SIGKILL, signal.SIGTERM, signal.SIGINT])
-def test_a_kill_leaves_no_process_and_the_next_command_no_folder(root, tmp_path, sent):
-    before = held(root)
-    # Each child says that it has begun its first report, which it never ends.
-    (tmp_path / "sitecustomize.py").write_text(
-        "import pathlib, time, typst\n"
-        f"def stuck(*_, **__): pathlib.Path({str(tmp_path / 'begun')!r}).touch(); time.sleep(600)\n"
-        "typst.compile = typst.Compiler = stuck\n"
-    )
+def test_a_kill_leaves_the_next_command_no_folder(root, tmp_path, sent):
+    before, begun = held(root), tmp_path / "begun"
     script = (
-        "import signal, sys; from _glane.flows.reports import farms; farms.WORTH_A_PROCESS = 0\n"
-        f"signal.signal(signal.SIGINT, signal.default_int_handler); sys.path.insert(0, {str(tmp_path)!r})"
+        "import pathlib, signal, time; from _glane.flows.reports import page\n"
+        f"def stuck(*_): pathlib.Path({str(begun)!r}).touch(); time.sleep(600)\n"
+        "page.write = stuck; signal.signal(signal.SIGINT, signal.default_int_handler)"
     )
-    process, deadline, children = start_report(root, script), time.monotonic() + 120, []
-
-    def wait_until(done):
-        while not done():
+    process, deadline = start_report(root, script), time.monotonic() + 120
+    try:
+        while not begun.exists():
             assert time.monotonic() < deadline
             time.sleep(0.1)
-
-    def alive(child):
-        try:
-            return child.status() != psutil.STATUS_ZOMBIE
-        except psutil.NoSuchProcess:
-            return False
-
-    try:
-        wait_until((tmp_path / "begun").exists)
-        children = psutil.Process(process.pid).children()
-        assert children
         # Another command spares the folder of this one.
         report_folders.clear(root / "reports")
         assert len(list(root.glob("reports/.partial-*/a/farms"))) == 1
         process.send_signal(sent)
         process.wait(60)
-        wait_until(lambda: not any(map(alive, children)))
     finally:
-        for each in (process, *filter(alive, children)):
-            each.kill()
+        process.kill()
     with report_folders.scratch_in(root / "reports"):
         pass
     assert held(root) == before

@@ -1,21 +1,7 @@
 // Lays out the data of flows/reports/layout.py. Its strings are only ever shown, never evaluated.
-#let doc = json(bytes(sys.inputs.document))
 #let (ink, pale, grey, rule) = (rgb("#1f4d3a"), rgb("#edf3ef"), rgb("#565f5a"), rgb("#c9d2cc"))
 #let tones = (gain: rgb("#4f9270"), loss: rgb("#c0682f"), total: ink, neutral: rgb("#98a39d"), doubt: rgb("#e0b030"))
 
-#set document(title: doc.kind + " : " + doc.title)
-#set text(font: "Libertinus Serif", size: 10pt, lang: "fr", ligatures: false, hyphenate: false)
-#set par(leading: 0.55em, spacing: 0.9em, linebreaks: "simple")
-#set page(
-  paper: "a4",
-  margin: (x: 18mm, top: 16mm, bottom: 20mm),
-  footer: text(8pt, fill: grey, grid(
-    columns: (1fr, 12mm), align: (left, right), doc.footer, context counter(page).display("1 / 1", both: true),
-  )),
-)
-#set heading(numbering: if doc.long { "1." })
-#show heading: set text(13pt, fill: ink)
-#show heading: set block(above: 1.5em, below: 0.8em)
 
 #let caption(it) = if it.title != "" { block(sticky: true, above: 1.2em, below: 0.6em, strong(it.title)) }
 #let note(it) = if it != "" { block(above: 0.7em, text(8.5pt, fill: grey, it)) }
@@ -57,16 +43,19 @@
   caption(it)
   set text(8.5pt * it.scale)
   let last = it.rows.len() + 1
-  table(
+  // A line is as high as the font's capitals.
+  let (margin, line) = (3.6pt, 0.658 * 8.5pt * it.scale)
+  grid(
     columns: it.widths.map(width => width * 1fr),
+    rows: (auto, ..it.one_line.map(sure => if sure { line + 2 * margin } else { auto }), ..if it.total != none { (auto,) }),
     align: it.numeric.map(numeric => if numeric { right } else { left }),
     // Text stands clear of a number on its left.
     inset: it.numeric.enumerate().map(((at, numeric)) => (
-      left: if at > 0 and it.numeric.at(at - 1) and not numeric { 7pt } else { 3pt } * it.scale, right: 3pt * it.scale, y: 3.6pt,
+      left: if at > 0 and it.numeric.at(at - 1) and not numeric { 7pt } else { 3pt } * it.scale, right: 3pt * it.scale, y: margin,
     )),
     stroke: (x: none, y: 0.4pt + rule),
     fill: (_, y) => if y == 0 or y == last { pale },
-    table.header(..it.header.map(label => table.cell(text(fill: ink, weight: "bold", label)))),
+    grid.header(..it.header.map(label => text(fill: ink, weight: "bold", label))),
     ..it.rows.flatten(),
     ..if it.total != none { it.total.map(strong) },
   )
@@ -88,8 +77,7 @@
   )).flatten(),
 )
 
-#let upright(it) = {
-  let tall = if doc.long { 34mm } else { 22mm }
+#let upright(it, tall) = {
   let wide = if it.bars.len() < 7 { 16mm } else { 70% }
   grid(
     columns: (1fr,) * it.bars.len(), align: center, row-gutter: 5pt,
@@ -102,30 +90,51 @@
   )
 }
 
-#let chart(it) = block(breakable: false, above: 1.4em, {
+#let chart(it, tall) = block(breakable: false, above: 1.4em, {
   caption(it)
   set text(8.5pt)
-  if it.upright { upright(it) } else { lying(it) }
+  if it.upright { upright(it, tall) } else { lying(it) }
   note(it.note)
 })
 
-#let kinds = (text: paragraph, figures: figures, facts: facts, checklist: checklist, table: listing, chart: chart)
-#let render(it) = if it.type == "beside" {
-  block(above: 1.2em, grid(columns: (1fr,) * it.blocks.len(), column-gutter: 14pt, ..it.blocks.map(render)))
-} else { kinds.at(it.type)(it) }
+#let kinds = (text: paragraph, figures: figures, facts: facts, checklist: checklist, table: listing)
+#let render(it, tall) = if it.type == "beside" {
+  block(above: 1.2em, grid(columns: (1fr,) * it.blocks.len(), column-gutter: 14pt, ..it.blocks.map(it => render(it, tall))))
+} else if it.type == "chart" { chart(it, tall) } else { kinds.at(it.type)(it) }
 
-#block(width: 100%, stroke: (bottom: 1pt + ink), inset: (bottom: 8pt), below: 10pt, {
-  block(below: 9pt, text(10pt, fill: grey, tracking: 0.4pt, upper(doc.kind)))
-  block(below: 9pt, text(21pt, fill: ink, strong(doc.title)))
-  doc.subtitle
-})
-#for it in doc.opening { render(it) }
-#if doc.long {
-  pagebreak(weak: true)
-  outline(title: "Sommaire")
+#let headed(numbering, body) = {
+  set heading(numbering: numbering)
+  show heading: set text(13pt, fill: ink)
+  show heading: set block(above: 1.5em, below: 0.8em)
+  body
 }
-#for section in doc.sections {
-  if section.new_page { pagebreak(weak: true) }
-  heading(section.title)
-  for it in section.blocks { render(it) }
+
+#let footer(origin) = text(8pt, fill: grey, grid(
+  columns: (1fr, 12mm), align: (left, right), origin, context counter(page).display("1 / 1", both: true),
+))
+
+// Typst reuses the layout of a cell from the last documents only under the same rules, and each rule costs every cell
+// some time. So those of the title and of the headings have scopes of their own.
+#let report(doc) = {
+  { set document(title: doc.kind + " : " + doc.title) }
+  set text(font: "Libertinus Serif", size: 10pt, lang: "fr", ligatures: false, hyphenate: false)
+  set par(leading: 0.55em, spacing: 0.9em, linebreaks: "simple")
+  set page(paper: "a4", margin: (x: 18mm, top: 16mm, bottom: 20mm), footer: footer(doc.footer))
+  let (numbering, tall) = if doc.long { ("1.", 34mm) } else { (none, 22mm) }
+
+  block(width: 100%, stroke: (bottom: 1pt + ink), inset: (bottom: 8pt), below: 10pt, {
+    block(below: 9pt, text(10pt, fill: grey, tracking: 0.4pt, upper(doc.kind)))
+    block(below: 9pt, text(21pt, fill: ink, strong(doc.title)))
+    doc.subtitle
+  })
+  for it in doc.opening { render(it, tall) }
+  if doc.long {
+    pagebreak(weak: true)
+    headed(numbering, outline(title: "Sommaire"))
+  }
+  for section in doc.sections {
+    if section.new_page { pagebreak(weak: true) }
+    headed(numbering, heading(section.title))
+    for it in section.blocks { render(it, tall) }
+  }
 }

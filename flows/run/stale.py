@@ -5,7 +5,7 @@ from pathlib import Path
 
 from _glane.contracts.errors import GlaneError, warn
 from _glane.flows.run.fingerprints import Snapshot
-from _glane.flows.workspace.config import open_workspace
+from _glane.flows.workspace.config import open_workspace, read_config
 from _glane.flows.workspace.projects import Project
 from _glane.warehouse.access import current_run, named_run
 from _glane.warehouse.receipts import Receipt, key_of
@@ -26,12 +26,11 @@ def changed_since(root: Path, run: RunFolder, project_id: str | None = None) -> 
     if not (root / _CONFIG).exists():
         return []  # The store was taken without its workspace.
     try:
-        now, then = (
-            {each.id: each for each in open_workspace(root, config).projects if project_id in (None, each.id)}
-            for config in (None, run.config_path.read_text(encoding="utf-8"))
-        )
+        configs = read_config(root), run.config_path.read_text(encoding="utf-8")
+        opened = {config: open_workspace(root, config).projects for config in set(configs)}
     except GlaneError:
         return [_CONFIG]
+    now, then = ({each.id: each for each in opened[config] if project_id in (None, each.id)} for config in configs)
     same_settings = now.keys() == then.keys() and all(now[each].entry == then[each].entry for each in now)
     files = {name for project in then.values() for name in _changed_files(root, run, project)}
     return [*([] if same_settings else [_CONFIG]), *sorted(files)]

@@ -1,6 +1,7 @@
 """The factors that a project's results rest on, with their standing and their sources."""
 
 from itertools import groupby
+from math import ceil
 from operator import itemgetter
 
 import polars as pl
@@ -11,29 +12,31 @@ from _glane.flows.reports import stand_ins
 from _glane.flows.reports.document import Block, Column, Row, Table, Text, amount
 from _glane.flows.reports.listing import labelled, rows_of
 from _glane.flows.reports.stored import Stored
-from _glane.warehouse.factor_use import factor_uses
+from _glane.warehouse.factor_use import FactorWalk
 
 TITLE = "Annexe : facteurs et sources"
 _HEAVIEST = 2
+_FEWEST_GROUPED, _LARGEST_GROUP = 60, 250
 _KEY = ["factor_table", "key", "factor"]
 _ORDER, _MOST_LINES = itemgetter(0, 2), 15
 _STANDING = labelled("standing", {name: labels[0] for name, labels in STANDINGS.items()})
 _TABLE, _ROW, _STATUS = Column("factor_table", "Table"), Column("key", "Clé"), Column("standing", "Statut")
 
 
-def stand_in_sentence(stored: Stored, farm_id: str | None = None) -> str:
-    count, named = stored.once(_stand_ins).get(farm_id, (0, []))
-    if not count:
+def stand_in_sentence(stored: Stored) -> str:
+    uses = stored.once(_stand_ins)
+    if not (count := uses["position"].n_unique()):
         return "Aucune."
+    named = set(uses["term"].unique())
     terms = [label for name, label in stored.labels("terms").items() if name in named]
     where = f" Postes concernés : {' ; '.join(terms)}." if terms else ""
-    within = "" if farm_id else stand_ins.range_sentence(stored.stand_in_effects)
+    within = stand_ins.range_sentence(stored.stand_in_effects)
     return f"{french.counted(count, 'valeur')}, faute de valeur officielle confirmée.{where} {within}".strip()
 
 
 def heaviest_stand_ins(stored: Stored, farm_id: str) -> str:
     """Of those that the farm uses, by their effect on the project. Where none was measured, by their range."""
-    if not (count := stored.whole.once(_stand_ins).get(farm_id, (0, []))[0]):
+    if not (count := stored.whole.once(_counts).get(farm_id)):
         return "Aucune."
     by_farm, measured_on = stored.whole.once(_heaviest)
     names, told = [stored.words.factor(*row) for row in by_farm.get(farm_id, [])], f"{french.counted(count, 'valeur')}."
@@ -44,8 +47,28 @@ def heaviest_stand_ins(stored: Stored, farm_id: str) -> str:
     return f"{told} Leur poids n’a pas été mesuré. Parmi les plus incertaines : {' ; '.join(names)}."
 
 
+def _walk(stored: Stored) -> FactorWalk:
+    """Farms are dealt in turn into an even number of groups."""
+    farm_ids = stored.farms["farm_id"].to_list()
+    count = 1 if len(farm_ids) < _FEWEST_GROUPED else 2 * ceil(len(farm_ids) / (2 * _LARGEST_GROUP))
+    return FactorWalk(stored, {farm_id: at % count for at, farm_id in enumerate(farm_ids)})
+
+
+def _uses(stored: Stored) -> pl.DataFrame:
+    return stored.once(_walk).uses()
+
+
+def _farms_stand_ins(stored: Stored) -> pl.DataFrame:
+    """The trail names fewer factors too many when it is followed through fewer farms."""
+    return stored.once(_walk).uses(apart=True).filter(standing="stand_in").unique(["farm_id", *_KEY])
+
+
+def _counts(stored: Stored) -> dict[str, int]:
+    return dict(stored.once(_farms_stand_ins).group_by("farm_id").len().rows())
+
+
 def _heaviest(stored: Stored) -> tuple[dict[str, list[tuple[str, str, str]]], str]:
-    uses = stored.once(factor_uses).filter(standing="stand_in").unique(["farm_id", *_KEY])
+    uses = stored.once(_farms_stand_ins)
     measures = {"le résultat": stored.stand_in_effects, "la prévision": stored.forecast_effects}
     if measured_on := next((name for name, effects in measures.items() if effects.height), ""):
         ranked = uses.join(stand_ins.moving(measures[measured_on]).select(*_KEY, "rank"), on=_KEY).sort("rank")
@@ -56,16 +79,12 @@ def _heaviest(stored: Stored) -> tuple[dict[str, list[tuple[str, str, str]]], st
     return dict(first.rows_by_key("farm_id")), measured_on
 
 
-def _stand_ins(stored: Stored) -> dict[str | None, tuple[int, list[str]]]:
-    """How many there are and the terms that rest on them, by farm, and for the project under None."""
-    uses = stored.once(factor_uses).filter(standing="stand_in")
-    both = pl.concat([uses, uses.with_columns(farm_id=pl.lit(None, pl.String))])
-    by_farm = both.group_by("farm_id").agg(pl.col("position").n_unique(), pl.col("term").unique())
-    return {farm_id: (count, terms) for farm_id, count, terms in by_farm.rows()}
+def _stand_ins(stored: Stored) -> pl.DataFrame:
+    return stored.once(_uses).filter(standing="stand_in")
 
 
 def overview(stored: Stored) -> list[Block]:
-    uses = stored.once(factor_uses)
+    uses = stored.once(_uses)
     terms = pl.col("term").drop_nulls().unique().sort().replace(stored.labels("terms"))
     values = uses.group_by(_KEY, maintain_order=True).agg(pl.exclude("farm_id", "term").first(), terms=terms)
     values = values.with_columns(pl.col("unit").map_elements(french.unit, pl.String))
@@ -87,7 +106,7 @@ def overview(stored: Stored) -> list[Block]:
         ),
         *(
             stand_ins.blocks(stored.stand_in_effects, "sensitivity", stored.words)
-            if stored.credits and stored.once(_stand_ins)
+            if stored.credits and stored.once(_stand_ins).height
             else []
         ),
         _compact(stored, "Valeurs de substitution", values.filter(is_stand_in), sources),

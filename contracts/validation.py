@@ -1,6 +1,7 @@
 """Pandera schemas built from table declarations, and their failure cases turned into findings."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
+from copy import copy
 from functools import lru_cache
 from typing import Any, Self
 
@@ -30,6 +31,8 @@ class Check(pa.Check):
         def outcome(data: pa.PolarsData) -> bool | pl.LazyFrame:
             """A plain True spares Pandera its search for failure cases."""
             # The streaming engine takes longer to start than most checks take to run.
+            if rule.shortcut and rule.shortcut(data.lazyframe.collect(engine="in-memory")):
+                return True
             passed = data.lazyframe.select(holds).collect(engine="in-memory").to_series()
             return passed.all() or passed.to_frame().lazy()
 
@@ -79,23 +82,13 @@ class UserSchema(Schema):
                 yield pl.col(name).cast(declared)
 
 
-@lru_cache(maxsize=1024)
-def _rules(table: Table) -> dict[str, list[Rule]]:
-    """By field."""
-    across = list(table_rules(table))
-    return {
-        field.name: [*field_rules(field), *(rule for rule in across if rule.field == field.name)]
-        for field in table.fields
-    }
-
-
-def _column(field: Field, rules: Sequence[Rule], *, warn: bool) -> Column:
+def _column(field: Field, rules: list[Rule], *, warn: bool) -> Column:
     """With `warn`, a rule that only warns raises a SchemaWarning, and leaves no failure case."""
     nullable = not field.required or bool(field.alternatives)
     checks = [
         Check(rule, raise_warning=warn and rule.fault.severity == "warning")
-        for rule in rules
-        if nullable or rule.fault != missing_value(field)
+        for rule in (*field_rules(field), *rules)
+        if rule.field == field.name and (nullable or rule.fault != missing_value(field))
     ]
     return Column(
         field.dtype,
@@ -108,49 +101,44 @@ def _column(field: Field, rules: Sequence[Rule], *, warn: bool) -> Column:
     )
 
 
-def _schema(kind: type[Schema], table: Table, rules: Mapping[str, Sequence[Rule]], *, warn: bool) -> Schema:
-    columns = {name: _column(table[name], own, warn=warn) for name, own in rules.items()}
+def _schema(kind: type[Schema], table: Table, *, warn: bool) -> Schema:
+    rules = list(table_rules(table))
+    columns = {each.name: _column(each, rules, warn=warn) for each in table.fields}
     return kind(columns, name=table.name, title=table.label, description=table.doc)
 
 
 def user_schema(table: Table) -> pa.DataFrameSchema:
     """A new schema, which its user may change. It lacks the references, since they need the other tables."""
-    return _schema(UserSchema, table, _rules(table), warn=True)
+    return _schema(UserSchema, table, warn=True)
 
 
-def _broken(table: Table, frame: pl.DataFrame, frames: Frames | None) -> dict[str, list[Rule]]:
-    """The rules that some row breaks, by field, and each field whose column is missing or of another type.
+@lru_cache(maxsize=1024)
+def _contract(table: Table) -> Schema:
+    return _schema(Schema, table, warn=False)
 
-    One query tries them all, since Pandera takes several for each column.
-    """
-    columns = {each.name: each for each in frame}
+
+def _contract_for(table: Table, frame: pl.DataFrame, frames: Frames | None) -> Schema:
+    """With the references, and without the columns that can hold no fault: each check is a query."""
+    schema, dtypes = copy(_contract(table)), frame.schema
     ruled = {*table.overlap, *(each.field for each in table.rules)}
-    broken: dict[str, list[Rule]] = {}
-    rules: list[Rule] = []
-    for field in table.fields:
-        if (column := columns.get(field.name)) is None:
-            broken |= {field.name: []} if field.required else {}
-        elif column.dtype != field.dtype:
-            broken[field.name] = [*_rules(table)[field.name]]
-        elif column.null_count() < frame.height or field.required or field.alternatives or field.name in ruled:
-            rules += _rules(table)[field.name]
-    rules += reference_rules(table, frame, frames) if frames else ()
-    try:
-        rules = [rule for rule in rules if not (rule.shortcut and rule.shortcut(frame))]
-        outcomes = frame.select(rule.broken.any().alias(str(at)) for at, rule in enumerate(rules))
-    except pl.exceptions.PolarsError as failure:
-        raise TypeError(f"{table.name} breaks its contract: {failure}") from failure
-    for rule, outcome in zip(rules, outcomes, strict=True):
-        if outcome.item():
-            broken.setdefault(rule.field, []).append(rule)
-    return {name: broken[name] for name in table.dtypes if name in broken}
+    blank = {each.name for each in frame if each.null_count() == frame.height} - ruled
+    idle = {
+        each.name
+        for each in table.fields
+        if each.name in blank and not (each.required or each.alternatives) and dtypes[each.name] == each.dtype
+    }
+    schema.columns = {name: column for name, column in schema.columns.items() if name not in idle}
+    for rule in reference_rules(table, frame, frames) if frames else ():
+        column = schema.columns[rule.field] = copy(schema.columns[rule.field])
+        column.checks = [*column.checks, Check(rule)]
+    return schema
 
 
 def validate(table: Table, frame: pl.DataFrame, frames: Frames | None = None) -> list[pl.DataFrame]:
     """Every fault of a typed frame. A wrong type is a bug in glane, not a finding, and raises."""
-    if frame.is_empty() or not (broken := _broken(table, frame, frames)):
+    if frame.is_empty():
         return []
-    schema = _schema(Schema, table, broken, warn=False)
+    schema = _contract_for(table, frame, frames)
     try:
         schema.validate(frame, lazy=True)
     except SchemaErrors as failures:

@@ -78,9 +78,13 @@ def report(pair, farms):
 
 
 def check(pair, farms):
-    now = pair.compare(f"check, {farms:,} farms in xlsx, a file per table", lambda glane, root: glane("check", root))
+    def afresh(glane, root):
+        shutil.rmtree(root / "reports", ignore_errors=True)
+        return glane("check", root)
+
+    now = pair.compare(f"check, {farms:,} farms in xlsx, a file per table", afresh)
     root = in_csv(pair.root.with_name("csv"), farms)
-    plain = [TODAY("check", root) for _ in now]
+    plain = [afresh(TODAY, root) for _ in now]
     print(f"  the same rows in CSV {median(plain)}: {ratio(now, plain)}")
 
 

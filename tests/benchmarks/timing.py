@@ -7,17 +7,22 @@ import subprocess
 import sys
 import tarfile
 import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass, field
 from io import BytesIO
 from pathlib import Path
 
+import psutil
+
 REPOSITORY = Path(__file__).parents[2]
+SAMPLE_SECONDS = 0.1
 
 
 @dataclass(frozen=True)
 class Measure:
     seconds: float
-    # Of the largest process.
+    # Of the process and its children together.
     peak_gb: float
     printed: str
 
@@ -25,16 +30,29 @@ class Measure:
         return f"{self.seconds:.1f} s, {self.peak_gb:.2f} GB"
 
 
+def _peak_bytes(process):
+    """The largest sum of resident sizes that is seen until the process ends."""
+    peak = 0
+    with suppress(psutil.NoSuchProcess):
+        while True:
+            with suppress(psutil.NoSuchProcess):
+                peak = max(peak, sum(each.memory_info().rss for each in (process, *process.children(recursive=True))))
+            time.sleep(SAMPLE_SECONDS)
+            process.status()
+    return peak
+
+
 def python(script, *arguments, **variables):
     environment = {name: value for name, value in os.environ.items() if not name.startswith("PREFECT_")} | variables
     began, command = time.perf_counter(), [sys.executable, "-P", "-c", script, *map(str, arguments)]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, env=environment) as process:
-        printed = process.stdout.read().decode()
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
+    with ThreadPoolExecutor(1) as pool, subprocess.Popen(command, env=environment, **pipes) as process:
+        peak = pool.submit(_peak_bytes, psutil.Process(process.pid))
+        printed, _ = process.communicate()
+        seconds = time.perf_counter() - began
+    if process.returncode:
         sys.exit(f"{arguments} failed: {printed}")
-    peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    return Measure(time.perf_counter() - began, peak / 1e9, printed)
+    return Measure(seconds, peak.result() / 1e9, printed)
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from _glane.flows.ingest.dictionary_encoding import Encoder, repeats
 from _glane.warehouse.background_writer import BackgroundWriter
 
 # Bytes of input files in a partition.
-PARTITION_BYTES = 48 * 2**20
+PARTITION_BYTES = 36 * 2**20
 # Typed rows go to disk once about this much of them waits. Each time costs a file per partition.
 HELD_BYTES = 320 * 2**20
 # A second partition uses the cores while the first is in Python or in a query that does not spread.

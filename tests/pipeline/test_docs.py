@@ -1,4 +1,4 @@
-import importlib
+import pkgutil
 import re
 from pathlib import Path
 
@@ -25,8 +25,8 @@ def test_links_and_functions_exist(page):
     for link, anchor in re.findall(r"\]\(([\w./-]*)#([^)]+)\)", text):
         headings = re.findall(r"^#+ (.*)", (page.parent / (link or page.name)).read_text("utf-8"), re.MULTILINE)
         assert anchor in [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings], link
-    for module, name in re.findall(r"`((?:transforms|contracts|flows|warehouse)(?:\.\w+)+)\.(\w+)`", text):
-        assert hasattr(importlib.import_module(f"_glane.{module}"), name), f"{module}.{name}"
+    for name in re.findall(r"`((?:transforms|contracts|flows|warehouse)(?:\.\w+)+)`", text):
+        pkgutil.resolve_name(f"_glane.{name}")  # Raises if there is no such module, function or class.
 
 
 def test_each_command_has_its_whole_line_of_help_its_row_and_its_function():

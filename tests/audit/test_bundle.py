@@ -21,7 +21,7 @@ from tests.audit.workspaces import SIRET, write_projects
 from tests.commands import installed
 from tests.dairy.herds import herd, together, tonnes
 from tests.files.forms import unzipped, zipped
-from tests.forecast.forecasts import write_plan
+from tests.forecast.forecasts import official_wheat, write_plan
 from tests.pac.declarations import MEMBER, OTHER, PERSONAL, dossier, producer
 
 ANALYSES = "inputs/ours/milk_analyses.csv"
@@ -312,7 +312,9 @@ def test_a_bundle_of_the_first_release_verifies_and_runs_unzipped(tmp_path):
 
 
 def test_the_forecast_and_the_range_that_reports_quote_travel_with_them_and_are_listed(tmp_path):
-    root = harness.write(tmp_path / "w", "arable", arable.tables({"A": arable.plain()}), arable.SETTINGS)
+    root = harness.write(
+        tmp_path / "w", "arable", arable.tables({"A": arable.plain()}), arable.SETTINGS, official_wheat()
+    )
     write_plan(root, plan=[{"farm_id": "*", "lever": "nitrogen_dose", "size": 10}])
     pipeline.run(root)
     glane.simulate(root, stand_ins=False, reports=False)

@@ -6,9 +6,12 @@ from pathlib import Path
 
 import polars as pl
 
+from _glane.factors import shipped
+from _glane.flows.ingest.overrides import factor_tables
+from _glane.transforms import get_method
 from glane import simulate
 from tests import harness
-from tests.arable.farms import REFERENCE, steady
+from tests.arable.farms import REFERENCE, WHEAT, steady
 
 
 def write_plan(root, **tables):
@@ -17,6 +20,13 @@ def write_plan(root, **tables):
         if rows:
             (folder / f"{name}.csv").write_bytes(harness.as_bytes(rows))
     return root
+
+
+def official_wheat():
+    """The shipped wheat as a user's own row, which spares a sensitivity the computation of its three stand-ins."""
+    table = next(each for each in factor_tables(get_method("arable")) if each.name == "crops")
+    row = shipped(table).filter(crop=WHEAT).select(*table.key_names, *(each.name for each in table.values))
+    return {"crops": row.with_columns(source=pl.lit("Made up"))}
 
 
 class Forecast:

@@ -10,7 +10,9 @@ from tests import harness
 from tests.arable.farms import GAIN, REFERENCE, SETTINGS, plain, steady, tables
 from tests.commands import invoked
 from tests.dairy.herds import herd
-from tests.forecast.forecasts import write_plan
+from tests.forecast.forecasts import official_wheat, write_plan
+
+pytestmark = pytest.mark.usefixtures("uncommented")
 
 ODD = "=1+1 <i>GAEC</i> #panic()"
 
@@ -23,7 +25,8 @@ def text(path):
 def root(tmp_path_factory):
     """Both farms plan half of the 20 % that they then achieve."""
     farms = tables({"../A": plain(name=ODD), "B": plain(name="Ferme voisine")})
-    root = harness.write(tmp_path_factory.mktemp("dossier"), "arable", farms, f"{SETTINGS}\nprice_eur_per_t = 40")
+    settings = f"{SETTINGS}\nprice_eur_per_t = 40"
+    root = harness.write(tmp_path_factory.mktemp("dossier"), "arable", farms, settings, official_wheat())
     plan = [
         {"scenario": name, "farm_id": "*", "lever": "nitrogen_dose", "size": size}
         for name, size in ((ODD, 10), ("b", 5))

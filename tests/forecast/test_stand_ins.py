@@ -9,7 +9,9 @@ from _glane.warehouse.runs import seal
 from _glane.warehouse.store import RunFolder
 from tests import harness
 from tests.arable.farms import GAIN, NITRATE, NITRATE_N, REFERENCE, SETTINGS, plain, steady, tables
-from tests.forecast.forecasts import Forecast
+from tests.forecast.forecasts import Forecast, official_wheat
+
+pytestmark = pytest.mark.usefixtures("uncommented")
 
 # What the plain farm gains with ammonium nitrate made at 3.785 for 3.97, or with N2O at 273 for 265.
 CLEANER = GAIN * (3.785 - 3.97) / NITRATE_N
@@ -61,7 +63,7 @@ def test_the_warehouse_holds_them_until_the_next_run(root, effects):
 
 
 def test_an_official_value_leaves_the_list(tmp_path):
-    factors = {"arable_constants": [{"name": "gwp_n2o", "value": 273, "source": "Made up"}]}
+    factors = {"arable_constants": [{"name": "gwp_n2o", "value": 273, "source": "Made up"}]} | official_wheat()
     pipeline.run(harness.write(tmp_path, "arable", tables({"F": plain()}), SETTINGS, factors))
     effects = glane.sensitivity(tmp_path)
     assert "gwp_n2o" not in effects["key"]
@@ -76,5 +78,5 @@ def test_an_official_value_leaves_the_list(tmp_path):
 
 def test_a_forecast_has_its_own():
     plan = [{"farm_id": "F", "lever": "nitrogen_dose", "size": 20}]
-    done = Forecast("arable", tables({"F": steady(years=REFERENCE)}), plan, SETTINGS, stand_ins=True)
+    done = Forecast("arable", tables({"F": steady(years=REFERENCE)}), plan, SETTINGS, official_wheat(), stand_ins=True)
     assert ends(done.table("stand_in_effects"), **UPSTREAM) == pytest.approx((GAIN + CLEANER, GAIN))

@@ -1,6 +1,7 @@
 import importlib
 import re
 import shutil
+from functools import cache
 
 import pytest
 
@@ -10,13 +11,16 @@ from _glane.flows.cli.tree import tree_lines
 from _glane.transforms import get_method, method_names
 from tests.harness import walk
 
+# The tree of a farm of the demo. Tests must not change it.
+explained = cache(glane.explain)
+
 
 @pytest.mark.parametrize("method", method_names())
 def test_tonnes_lead_to_equations_factors_and_lines_that_exist(demo, method):
     farms = glane.query(demo, f"FROM farm_reductions WHERE project_id = '{method}' ORDER BY farm_id LIMIT 4")
     seen = set()
     for farm in farms.to_dicts():
-        tree = glane.explain(demo, method, farm["farm_id"])
+        tree = explained(demo, method, farm["farm_id"])
         assert farm["farm_id"] in next(iter(tree_lines(tree)))
         nodes = [node for child in tree["children"] for node in walk(child)]
         seen |= {node["kind"] for node in nodes}
@@ -48,7 +52,7 @@ def test_an_unknown_farm_gets_the_nearest(demo):
 
 
 def test_a_declaration_is_not_drawn_as_an_ineligible_farm(demo):
-    text = "\n".join(tree_lines(glane.explain(demo, "pig_air", "A01"), 1))
+    text = "\n".join(tree_lines(explained(demo, "pig_air", "A01"), 1))
     assert "nh3_kg" in text
     assert not any(word in text for word in ("ineligible", "certifiable", "failed"))
 
@@ -56,7 +60,7 @@ def test_a_declaration_is_not_drawn_as_an_ineligible_farm(demo):
 def test_each_step_shows_a_formula_whose_numbers_give_its_value(demo):
     checked = 0
     for project, farm in glane.query(demo, "SELECT project_id, min(farm_id) FROM farm_reductions GROUP BY 1").rows():
-        for node in walk({"children": glane.explain(demo, project, farm)["children"]}):
+        for node in walk({"children": explained(demo, project, farm)["children"]}):
             # Numbers are shown to six digits, which a difference may not keep.
             if re.fullmatch(r"[\d.e+ ×÷()]+", node.get("formula") or ""):
                 value = eval(node["formula"].replace("×", "*").replace("÷", "/"))
@@ -68,7 +72,7 @@ def test_each_step_shows_a_formula_whose_numbers_give_its_value(demo):
 def test_a_terminal_gets_one_screen_with_the_doubts(demo):
     doubted = glane.query(demo, "SELECT DISTINCT ON (project_id) * FROM farm_reductions ORDER BY in_doubt_tco2e DESC")
     for farm in doubted.to_dicts():
-        lines = list(summary_lines(glane.explain(demo, farm["project_id"], farm["farm_id"]), demo, 100))
+        lines = list(summary_lines(explained(demo, farm["project_id"], farm["farm_id"]), demo, 100))
         assert len(lines) <= 45 and "--out calcul.xlsx" in lines[-1]
         if farm["in_doubt_tco2e"]:
             assert any("in doubt" in line and f"{farm['in_doubt_tco2e']:,.2f}" in line for line in lines)

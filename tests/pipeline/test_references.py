@@ -16,6 +16,8 @@ from tests.dairy import herds
 from tests.pig import farms as pigs
 from tests.reports.reading import pdf_pages, sheets, squeezed
 
+pytestmark = pytest.mark.usefixtures("uncommented")
+
 project, closed = Project(), Project(f"{SETTINGS}\nclosed = 2021")
 
 

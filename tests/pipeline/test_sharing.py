@@ -12,6 +12,8 @@ from tests.harness import Computed, as_bytes
 from tests.pig import farms as pig
 from tests.pig_air import farms as air
 
+pytestmark = pytest.mark.usefixtures("uncommented")
+
 SHARED = ("buildings", "places", "manure_units", "manure_routes")
 MAPPED = (
     'ignore = ["notes.txt"]\n[[projects.files]]\npath = "farms.csv"\ncolumns = { farm_id = "Code", ramp_years = "Ans" }'

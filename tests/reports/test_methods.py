@@ -20,6 +20,8 @@ from tests.harness import write
 from tests.reports.examples import example
 from tests.reports.reading import html_text, in_french, pdf_pages, pdf_text, records, sheets, squeezed
 
+pytestmark = pytest.mark.usefixtures("uncommented")
+
 CREDITED = ["arable", "biogas", "dairy", "pig"]
 
 

@@ -19,6 +19,8 @@ from tests.harness import write
 from tests.reports.examples import example
 from tests.reports.reading import in_french, pdf_pages, records, sheets, squeezed
 
+pytestmark = pytest.mark.usefixtures("uncommented")
+
 
 def stored(root, project="p", only=None):
     store = Store(root / "warehouse")

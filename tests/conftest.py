@@ -10,7 +10,6 @@ from _glane.flows.run import pipeline
 from _glane.warehouse import catalogue
 from tests.dairy.herds import herd
 from tests.harness import put_back_after, write
-from tests.pipeline import team_server
 
 os.environ["DO_NOT_TRACK"] = "1"  # For the tests that import Prefect themselves.
 settings.register_profile(
@@ -50,10 +49,3 @@ def one_herd(_one_herd):
 def uncommented(monkeypatch):
     """Databases lack their comments, which take a fifth of a small run. For tests that publish often and read none."""
     monkeypatch.setattr(catalogue, "_comment", lambda *_: None)
-
-
-@pytest.fixture(scope="session")
-def team(tmp_path_factory):
-    """The Prefect settings of a team's server."""
-    with team_server.serving(tmp_path_factory.mktemp("team-server")) as chosen:
-        yield chosen

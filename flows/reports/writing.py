@@ -30,15 +30,10 @@ def write_reports(stored: Stored, folder: Path, earlier: Earlier | None = None, 
         return layout
 
     def typeset_farm(name: str, layout: bytes, dated: datetime, *keys: str) -> None:
-        own.result()  # Each PDF that ends makes Typst forget some of its work, which a long one would do again.
         files.write(name, typesetter.typeset(layout, dated), *keys)
 
     pool, started = ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_TYPESETTERS)), []
     try:
-        document = project_document(stored)
-        own = pool.submit(typesetter.typeset, laid_out("monitoring.pdf", document), document.dated)
-        page.write(document, folder / "monitoring.html")
-        workbook.write(document, folder / "monitoring.xlsx")
         for farm_id, document in farm_documents(stored):
             pdf, xlsx = (f"farms/{names[farm_id]}.{kind}" for kind in ("pdf", "xlsx"))
             content = files.key(content_of(document))
@@ -49,6 +44,11 @@ def write_reports(stored: Stored, folder: Path, earlier: Earlier | None = None, 
                     started.append(pool.submit(typeset_farm, pdf, layout, document.dated, content, shown))
             if not files.keep(xlsx, content):
                 files.write(xlsx, workbook.rendered(document), content)
+        # Last, since Typst is slower by a third on every short document that comes after a long one.
+        document = project_document(stored)
+        own = pool.submit(typesetter.typeset, laid_out("monitoring.pdf", document), document.dated)
+        page.write(document, folder / "monitoring.html")
+        workbook.write(document, folder / "monitoring.xlsx")
         (folder / "monitoring.pdf").write_bytes(own.result())
         for each in started:
             each.result()

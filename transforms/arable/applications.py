@@ -52,8 +52,8 @@ UNUSUAL_CONTENT = warning(
 )
 OTHER_COMPOSITION = warning(
     "reference_composition",
-    "{product} has another carbon content or K1 here than in the reference ({count} rows). Table 16 wants the same in "
-    "both periods, so the reference's counts.",
+    "{product} has another carbon content or K1 here than in the reference ({count} row(s)). Table 16 wants the same "
+    "in both periods, so the reference's counts.",
     "Le produit « {product} » a ici une autre teneur en carbone ou un autre K1 qu’en référence ({count} ligne(s)). "
     "Le tableau 16 exige les mêmes données : celles de la référence sont retenues.",
 )
@@ -70,7 +70,7 @@ NO_NITROGEN = error(
 )
 BY_VOLUME = warning(
     "content_by_volume",
-    "The contents of {name} are read as kg in 100 litres, not as per cent by mass ({count} rows).",
+    "The contents of {name} are read as kg in 100 litres, not as per cent by mass ({count} row(s)).",
     "Les teneurs du produit « {name} » sont lues en kg pour 100 litres, et non en pourcentage de la masse "
     "({count} ligne(s)).",
 )

@@ -18,14 +18,14 @@ _ROUNDING = 1e-9
 
 UNKNOWN_FORM = warning(
     "bounded_product",
-    "In system {system_id}, nitrogen of unknown form ({count} rows) takes the factors of {factors_of} in both periods, "
-    "which credits least. Naming its form could raise the tonnes.",
+    "In system {system_id}, nitrogen of unknown form ({count} row(s)) takes the factors of {factors_of} in both "
+    "periods, which credits least. Naming its form could raise the tonnes.",
     "Dans le système {system_id}, l’azote de forme inconnue ({count} ligne(s)) prend les facteurs du produit "
     "« {factors_of} » dans les deux périodes, par prudence. Préciser sa forme pourrait augmenter les réductions.",
 )
 UNKNOWN_KIND = warning(
     "bounded_product",
-    "In system {system_id}, organic products of unknown kind ({count} rows) take the factors of {factors_of} in both "
+    "In system {system_id}, organic products of unknown kind ({count} row(s)) take the factors of {factors_of} in both "
     "periods, which credits least. Naming their kind, or giving an analysis, could raise the tonnes.",
     "Dans le système {system_id}, les produits organiques de nature inconnue ({count} ligne(s)) prennent les facteurs "
     "de la ligne « {factors_of} » dans les deux périodes, par prudence. Préciser leur nature ou fournir une analyse "
@@ -33,7 +33,7 @@ UNKNOWN_KIND = warning(
 )
 BURIAL_UNCOUNTED = warning(
     "bounded_burial",
-    "{product} has no factor for burial, so burying it earns nothing ({count} rows). Give buried_volatilised_frac in "
+    "{product} has no factor for burial, so burying it earns nothing ({count} row(s)). Give buried_volatilised_frac in "
     "mineral_fertilisers: burial may avoid up to {most_pct:.0f} % of the volatilisation.",
     "Le produit « {product} » n’a pas de facteur pour l’enfouissement, qui ne rapporte donc rien ({count} ligne(s)). "
     "Indiquez son taux après enfouissement dans les facteurs : jusqu’à {most_pct:.0f} % de la volatilisation peut "
@@ -42,7 +42,7 @@ BURIAL_UNCOUNTED = warning(
 BURIAL_FALLS = warning(
     "bounded_burial",
     "{product} has no factor for burial, and less is buried than in the reference. Burial is taken to avoid "
-    "{most_pct:.0f} % of the volatilisation in both periods, which credits least ({count} rows). Giving "
+    "{most_pct:.0f} % of the volatilisation in both periods, which credits least ({count} row(s)). Giving "
     "buried_volatilised_frac in mineral_fertilisers could raise the tonnes.",
     "Le produit « {product} » n’a pas de facteur pour l’enfouissement, et il en est enfoui moins qu’en référence. Par "
     "prudence, l’enfouissement est supposé éviter {most_pct:.0f} % de la volatilisation dans les deux périodes "

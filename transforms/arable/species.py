@@ -18,29 +18,29 @@ ROLES = pl.Enum(list(_TABLES))
 
 READ_AS = warning(
     "crop_read_as",
-    "This is read as {crop} ({count} rows), the rest being taken for a variety, an outlet or a remark. If it is "
+    "This is read as {crop} ({count} row(s)), the rest being taken for a variety, an outlet or a remark. If it is "
     "another crop, give that crop's name.",
     "Ce nom est lu comme « {crop} » ({count} ligne(s)), le reste étant pris pour une variété, un débouché ou une "
     "remarque. S’il s’agit d’une autre culture, indiquez son nom.",
 )
 READ_AS_MIXTURE = warning(
     "crop_read_as",
-    "This is read as a mixture of {crop} ({count} rows), with the same biomass of each. For other shares, give a row "
+    "This is read as a mixture of {crop} ({count} row(s)), with the same biomass of each. For other shares, give a row "
     "per species.",
     "Ce nom est lu comme un mélange de « {crop} » ({count} ligne(s)), à parts égales de biomasse. Pour d’autres "
     "proportions, saisissez une ligne par espèce.",
 )
 READ_AS_DOMINANT = warning(
     "crop_read_as",
-    "An association counts as its dominant crop, with the total yield. This is read as {crop} ({count} rows). Name the "
-    "dominant crop first, or write Méteil if it is cut whole.",
+    "An association counts as its dominant crop, with the total yield. This is read as {crop} ({count} row(s)). Name "
+    "the dominant crop first, or write Méteil if it is cut whole.",
     "Une association compte comme sa culture majoritaire, avec le rendement cumulé. Ce nom est lu comme « {crop} » "
     "({count} ligne(s)). Nommez la culture majoritaire en premier, ou écrivez « Méteil » si la plante entière est "
     "récoltée.",
 )
 READ_AS_GRAIN = warning(
     "crop_read_as",
-    "This catch crop is read as {crop} harvested for its grain ({count} rows), whose stalks count as residues. If it "
+    "This catch crop is read as {crop} harvested for its grain ({count} row(s)), whose stalks count as residues. If it "
     "is cut whole, add CIVE or fourrager to its name, or its residues are overstated. If not, add grain.",
     "Cette dérobée est lue comme « {crop} » récolté en grains ({count} ligne(s)), dont les tiges comptent comme "
     "résidus. Si la plante entière est récoltée, ajoutez « CIVE » ou « fourrager » à son nom, sans quoi ses résidus "

@@ -21,8 +21,8 @@ _UNITS = {"n_pct": "% N", "p2o5_pct": "% P2O5", "k2o_pct": "% K2O", "n_kg_t": "k
 
 READ_AS = warning(
     "name_read_as",
-    "{name} is read as {product}{contents} ({count} rows). If that is wrong, correct the name or give its match in the "
-    "sheet of correspondences.",
+    "{name} is read as {product}{contents} ({count} row(s)). If that is wrong, correct the name or give its match in "
+    "the sheet of correspondences.",
     "« {name} » est lu comme « {product} »{contents_fr} ({count} ligne(s)). Si c’est inexact, corrigez le nom ou "
     "indiquez son équivalent dans la feuille de correspondances.",
 )

@@ -156,14 +156,15 @@ def test_a_read_only_folder_is_told_and_can_still_be_queried(root):
 
 
 def test_an_input_that_changes_while_it_is_read_stops_the_run(root, monkeypatch):
-    record = Intake.record
+    read = Intake.read
 
-    def saving_meanwhile(intake, file, *rest):
-        record(intake, file, *rest)
+    def saving_meanwhile(intake, path):
+        data = read(intake, path)
         with (root / "inputs/p/farms.csv").open("a") as farms:
             farms.write("\n")
+        return data
 
-    monkeypatch.setattr(Intake, "record", saving_meanwhile)
+    monkeypatch.setattr(Intake, "read", saving_meanwhile)
     with pytest.raises(glane.GlaneError, match=r"farms\.csv changed while it was being read"):
         pipeline.run(root)
     assert farms(root) == 1

@@ -86,7 +86,7 @@ def test_its_fault_is_that_of_the_task_whose_retry_reads_again(root, monkeypatch
         failing.set()
         raise OSError("The share is away")
 
-    monkeypatch.setattr(Intake, "record", fail)
+    monkeypatch.setattr(Intake, "read", fail)
     assert pipeline.run(root, ahead(retrying)).totals["credited_farms"].to_list() == [1]
 
 

@@ -1,8 +1,10 @@
 """Writes a project's reports. One thread composes them and writes the workbooks, while others typeset the PDFs."""
 
 import os
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterable
+from concurrent.futures import Future, ThreadPoolExecutor
 from datetime import datetime
+from itertools import islice
 from pathlib import Path
 
 from _glane.flows.reports import page, workbook
@@ -15,6 +17,7 @@ from _glane.flows.workspace.report_folders import file_names
 
 # One thread cannot compose fast enough for more.
 _MOST_TYPESETTERS = 4
+_FIRST_FARMS = 20
 
 
 def write_reports(stored: Stored, folder: Path, earlier: Earlier | None = None, *, layouts: bool = False) -> Records:
@@ -32,9 +35,8 @@ def write_reports(stored: Stored, folder: Path, earlier: Earlier | None = None, 
     def typeset_farm(name: str, layout: bytes, dated: datetime, *keys: str) -> None:
         files.write(name, typesetter.typeset(layout, dated), *keys)
 
-    pool, started = ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_TYPESETTERS)), []
-    try:
-        for farm_id, document in farm_documents(stored):
+    def write_farms(documents: Iterable[tuple[str, Document]]) -> None:
+        for farm_id, document in documents:
             pdf, xlsx = (f"farms/{names[farm_id]}.{kind}" for kind in ("pdf", "xlsx"))
             content = files.key(content_of(document))
             if not files.keep(pdf, content):
@@ -44,11 +46,19 @@ def write_reports(stored: Stored, folder: Path, earlier: Earlier | None = None, 
                     started.append(pool.submit(typeset_farm, pdf, layout, document.dated, content, shown))
             if not files.keep(xlsx, content):
                 files.write(xlsx, workbook.rendered(document), content)
-        # Last, since Typst is slower by a third on every short document that comes after a long one.
+
+    pool, started = ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_TYPESETTERS)), list[Future[None]]()
+    try:
+        # Typst is slower by a third on every short document that comes after a long one. So the project's comes last,
+        # unless the first farms show that most files are kept.
+        write_farms(islice(farms := farm_documents(stored), _FIRST_FARMS))
+        if len(started) > _FIRST_FARMS / 2:
+            write_farms(farms)
         document = project_document(stored)
         own = pool.submit(typesetter.typeset, laid_out("monitoring.pdf", document), document.dated)
         page.write(document, folder / "monitoring.html")
         workbook.write(document, folder / "monitoring.xlsx")
+        write_farms(farms)
         (folder / "monitoring.pdf").write_bytes(own.result())
         for each in started:
             each.result()

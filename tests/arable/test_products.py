@@ -171,7 +171,7 @@ def test_each_name_that_is_read_is_told_once_and_kept():
     result = project.result()
     told = result.table("findings", farm_id=TYPED, code="name_read_as").sort("value")
     assert told["value"].to_list() == ["0-20-30", "Fientes de volailles"]
-    assert "Engrais PK, with 0 % N, 20 % P2O5, 30 % K2O (8 row(s))" in told["message"][0]
+    assert "Engrais PK, with 0 % N, 20 % P2O5, 30 % K2O (8 rows)" in told["message"][0]
     for table in ("mineral_applications", "mineral_doses"):
         names = set(result.table(table, farm_id=TYPED).select(pl.col("product", "typed_product").cast(str)).rows())
         assert names == {(NITRATE, None), ("Engrais PK", "0-20-30")}

@@ -1,6 +1,6 @@
 import pytest
 
-from _glane.flows.reports.publish import write_project
+from _glane.flows.reports import write_project
 from _glane.flows.run import pipeline
 from _glane.warehouse.store import Store
 from tests.arable.farms import SETTINGS, plain, tables

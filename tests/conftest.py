@@ -9,7 +9,7 @@ from _glane.flows.examples import write_demo
 from _glane.flows.run import pipeline
 from _glane.warehouse import catalogue
 from tests.dairy.herds import herd
-from tests.harness import put_back_after, write
+from tests.harness import put_back_after, results_only, write
 
 os.environ["DO_NOT_TRACK"] = "1"  # For the tests that import Prefect themselves.
 settings.register_profile(
@@ -49,3 +49,10 @@ def one_herd(_one_herd):
 def uncommented(monkeypatch):
     """Databases lack their comments, which take a fifth of a small run. For tests that publish often and read none."""
     monkeypatch.setattr(catalogue, "_comment", lambda *_: None)
+    monkeypatch.setattr(catalogue, "_columns", lambda *_: set())
+
+
+@pytest.fixture(name="results_only")
+def _results_only():
+    with results_only():
+        yield

@@ -8,9 +8,11 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import polars as pl
+import pytest
 
 from _glane.flows.run import pipeline, stages
 from _glane.flows.workspace.config import read_config
+from _glane.warehouse import catalogue
 
 PROJECT = "p"
 
@@ -51,6 +53,21 @@ def put_back_after(root):
     finally:
         shutil.rmtree(root, ignore_errors=True)
         original.rename(root)
+
+
+@contextmanager
+def results_only():
+    """Databases lack their comments, the factors and the methods' own tables, which take a third of a small run.
+
+    For tests that publish often and read none of those. A shared fixture publishes inside it, as a test does.
+    """
+    for_scripts = catalogue._method_tables
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(catalogue, "_comment", lambda *_: None)
+        patch.setattr(catalogue, "_columns", lambda *_: set())
+        patch.setattr(catalogue, "_factors", lambda *_: [])
+        patch.setattr(catalogue, "_method_tables", lambda *given: for_scripts(*given) if given[3:] else [])
+        yield
 
 
 class Computed:

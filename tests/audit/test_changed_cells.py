@@ -5,7 +5,7 @@ from _glane.flows.run import pipeline
 from tests.biogas.plants import delivery, plant
 from tests.harness import write
 
-pytestmark = pytest.mark.usefixtures("uncommented")
+pytestmark = pytest.mark.usefixtures("results_only")
 
 
 def test_diff_names_each_cell_and_row_and_no_row_that_only_moved(tmp_path):

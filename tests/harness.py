@@ -4,7 +4,7 @@ import csv
 import io
 import shutil
 import tempfile
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
 import polars as pl
@@ -70,11 +70,22 @@ def results_only():
         yield
 
 
-class Computed:
-    """The results of a workspace, with the inputs and intermediates of its first project."""
+@contextmanager
+def without_doubts():
+    """Runs look for no causes and no doubts, which take a quarter of `compute` and change no farm's tonnes."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(stages, "write_doubts", lambda *_: [])
+        yield
 
-    def __init__(self, root, control_points=False):
-        with tempfile.TemporaryDirectory() as scratch:
+
+class Computed:
+    """The results of a workspace, with the inputs and intermediates of its first project.
+
+    Without `doubts`, their tables and columns are absent, not empty, so a test that reads them fails.
+    """
+
+    def __init__(self, root, control_points=False, doubts=True):
+        with tempfile.TemporaryDirectory() as scratch, nullcontext() if doubts else without_doubts():
             job = stages.Job(root, read_config(root), Path(scratch), stores=False, control_points=control_points)
             self.exit_status = pipeline.execute(job).exit_status
             folder = job.run.project(job.workspace.projects[0].id)
@@ -83,6 +94,11 @@ class Computed:
                 for layer in ("inputs", "intermediates")
                 for path in (folder.path / layer).iterdir()
             } | {path.stem: job.run.result(path.stem).collect() for path in (job.staging / "results").iterdir()}
+        if not doubts:
+            for name in ("doubts", "causes", "drivers"):
+                del self.tables[name]
+            for name in ("farm_reductions", "collective_totals"):
+                self.tables[name] = self.tables[name].drop("in_doubt_tco2e")
 
     def table(self, name, /, **equal):
         return self.tables[name].filter(**equal) if equal else self.tables[name]
@@ -105,9 +121,9 @@ class Computed:
         return set(self.table("findings", severity="warning", **equal)["code"])
 
 
-def compute(method, tables, settings="start = 2021-01-01", factors=None, control_points=False):
+def compute(method, tables, settings="start = 2021-01-01", factors=None, control_points=False, doubts=True):
     with tempfile.TemporaryDirectory() as root:
-        return Computed(write(Path(root), method, tables, settings, factors), control_points)
+        return Computed(write(Path(root), method, tables, settings, factors), control_points, doubts)
 
 
 def walk(node):

@@ -10,11 +10,13 @@ from pathlib import Path
 import polars as pl
 import pytest
 
-from _glane.flows.run import pipeline, stages
+from _glane.flows.run import calendars, pipeline, stages
 from _glane.flows.workspace.config import read_config
 from _glane.warehouse import catalogue
 
 PROJECT = "p"
+# Options of `compute`, for tests that read neither the doubts nor the calendar.
+TONNES_ONLY = {"doubts": False, "calendar": False}
 
 
 def as_bytes(content):
@@ -78,14 +80,30 @@ def without_doubts():
         yield
 
 
+@contextmanager
+def without_calendar():
+    """Runs leave `calendar` and `missing_data` empty. They take a tenth of `compute`, and nothing else reads them."""
+
+    def write_empty(folder, *_):
+        return [folder.write("stages", each.name, each.dtypes.to_frame()) for each in calendars.TABLES]
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(calendars, "write_calendar", write_empty)
+        yield
+
+
 class Computed:
     """The results of a workspace, with the inputs and intermediates of its first project.
 
-    Without `doubts`, their tables and columns are absent, not empty, so a test that reads them fails.
+    Without `doubts` or `calendar`, their tables and columns are absent, not empty, so a test that reads them fails.
     """
 
-    def __init__(self, root, control_points=False, doubts=True):
-        with tempfile.TemporaryDirectory() as scratch, nullcontext() if doubts else without_doubts():
+    def __init__(self, root, control_points=False, doubts=True, calendar=True):
+        with (
+            tempfile.TemporaryDirectory() as scratch,
+            nullcontext() if doubts else without_doubts(),
+            nullcontext() if calendar else without_calendar(),
+        ):
             job = stages.Job(root, read_config(root), Path(scratch), stores=False, control_points=control_points)
             self.exit_status = pipeline.execute(job).exit_status
             folder = job.run.project(job.workspace.projects[0].id)
@@ -99,6 +117,9 @@ class Computed:
                 del self.tables[name]
             for name in ("farm_reductions", "collective_totals"):
                 self.tables[name] = self.tables[name].drop("in_doubt_tco2e")
+        if not calendar:
+            for each in calendars.TABLES:
+                del self.tables[each.name]
 
     def table(self, name, /, **equal):
         return self.tables[name].filter(**equal) if equal else self.tables[name]
@@ -121,9 +142,9 @@ class Computed:
         return set(self.table("findings", severity="warning", **equal)["code"])
 
 
-def compute(method, tables, settings="start = 2021-01-01", factors=None, control_points=False, doubts=True):
+def compute(method, tables, settings="start = 2021-01-01", factors=None, **options):
     with tempfile.TemporaryDirectory() as root:
-        return Computed(write(Path(root), method, tables, settings, factors), control_points, doubts)
+        return Computed(write(Path(root), method, tables, settings, factors), **options)
 
 
 def walk(node):

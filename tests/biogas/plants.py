@@ -51,5 +51,5 @@ def piped(farm_id, years=(2021,), trip=None, **changes):
     return plant(farm_id, years, trip={"round_trip_km": 0, "round_trip_min": 0, **(trip or {})}, **changes)
 
 
-def run(*plants, settings="start = 2021-01-01", factors=None):
-    return compute("biogas", together(*plants), settings, factors)
+def run(*plants, settings="start = 2021-01-01", factors=None, **options):
+    return compute("biogas", together(*plants), settings, factors, **options)

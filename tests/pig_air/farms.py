@@ -83,12 +83,12 @@ def guide():
     )
 
 
-def compute(farms, settings="start = 2021-01-01", factors=None):
+def compute(farms, settings="start = 2021-01-01", factors=None, **options):
     tables = defaultdict(list)
     for farm_id, own in farms.items():
         for name, rows in own.items():
             tables[name] += [{"farm_id": farm_id, **({} if name == "farms" else {"year": 2021}), **row} for row in rows]
-    return harness.compute("pig_air", tables, settings, factors)
+    return harness.compute("pig_air", tables, settings, factors, **options)
 
 
 def kg(computed, farm_id, gas, basis="actual", **equal):

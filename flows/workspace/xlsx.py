@@ -1,10 +1,10 @@
-"""The kit with which workbooks are written. Those of the reports take only its cells and its names.
+"""The kit with which every workbook is written.
 
 Text stays text: a formula comes only from `write_formula` or `formula_cell`.
 """
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 from functools import cache, lru_cache
 from io import BytesIO, StringIO
@@ -41,8 +41,11 @@ class Workbook(xlsxwriter.Workbook):  # type: ignore[misc]
         self._lists: dict[tuple[str, ...], int] = {}
 
     def sheet(self, wanted: str) -> "Worksheet":
-        """A new sheet, which prints one page wide."""
-        sheet: Worksheet = self.add_worksheet(sheet_name(wanted, self.sheetnames), Worksheet)
+        """A new sheet, under the nearest name that Excel takes. It prints one page wide."""
+        name, count = (stem := re.sub(r"[\[\]:*?/\\']", " ", wanted)[:31].strip()), 1
+        while name.casefold() in map(str.casefold, self.sheetnames):
+            name = f"{stem[:26]} ({(count := count + 1)})"
+        sheet: Worksheet = self.add_worksheet(name, Worksheet)
         sheet.book = self
         sheet.set_paper(_A4)
         sheet.set_landscape()
@@ -67,6 +70,8 @@ class Workbook(xlsxwriter.Workbook):  # type: ignore[misc]
 
 class Worksheet(xlsxwriter.worksheet.Worksheet):  # type: ignore[misc]
     book: Workbook
+    # Of rows that `fill` is to write, by line.
+    heights: Mapping[int, int] = {}
     _body = ""
     _under = 1
 
@@ -101,29 +106,22 @@ class Worksheet(xlsxwriter.worksheet.Worksheet):  # type: ignore[misc]
         numbers = [str(number) for number in lines or range(under + 1, len(columns[0]) + under + 1)]
         placed = (
             [f'<c r="{name}{number}"{cell}' if cell else "" for number, cell in zip(numbers, cells, strict=True)]
-            for name, cells in zip(map(xl_col_to_name, range(len(columns))), columns, strict=True)
+            for name, cells in zip(map(column_letters, range(len(columns))), columns, strict=True)
         )
         rows = zip(numbers, map("".join, zip(*placed, strict=True)), strict=True)
-        self._body = "".join(f'<row r="{number}">{cells}</row>' for number, cells in rows)
+        heights = {str(line + 1): f' ht="{height}" customHeight="1"' for line, height in self.heights.items()}
+        self._body = "".join(f'<row r="{number}"{heights.get(number, "")}>{cells}</row>' for number, cells in rows)
         self._check_dimensions(0, 0)
         self._check_dimensions(int(numbers[-1]) - 1 if numbers else under - 1, len(columns) - 1)
 
     def _write_rows(self) -> None:
         file: Any = self.fh  # type: ignore[has-type]
         self.fh = others = StringIO()
-        super()._write_rows()
+        if self.table:  # It goes through every row of the sheet.
+            super()._write_rows()
         self.fh = file
         *above, below = others.getvalue().split("</row>", self._under)
         file.write("".join(f"{row}</row>" for row in above) + self._body + below)
-
-
-def sheet_name(wanted: str, taken: Iterable[str]) -> str:
-    """The nearest name that Excel takes."""
-    name, count = (stem := re.sub(r"[\[\]:*?/\\']", " ", wanted)[:31].strip()), 1
-    folded = set(map(str.casefold, taken))
-    while name.casefold() in folded:
-        name = f"{stem[:26]} ({(count := count + 1)})"
-    return name
 
 
 def style_of(look: Any) -> str:
@@ -142,6 +140,7 @@ def formula_cell(formula: str, value: float | None, style: str) -> str:
     return f"{style}><f>{escape(formula)}</f><v>{value:.16G}</v></c>"
 
 
+@cache
 def column_letters(position: int) -> str:
     return str(xl_col_to_name(position))
 

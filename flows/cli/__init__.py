@@ -6,10 +6,10 @@ import sys
 import warnings
 
 from _glane.contracts.errors import GlaneError, GlaneWarning
+from _glane.flows import process
 from _glane.flows.cli.display import show_failure
 from _glane.flows.cli.faults import storage_fault
 from _glane.flows.cli.text import plain
-from _glane.flows.orchestration import process
 
 NOTHING_PUBLISHED = 2
 

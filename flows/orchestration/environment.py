@@ -81,6 +81,15 @@ def _variables() -> dict[str, str]:
     return variables
 
 
+def program_variables() -> dict[str, str]:
+    """For a child: this program's variables, and the Prefect settings that it has made in code."""
+    if "prefect.context" not in sys.modules:
+        return dict(os.environ)
+    from prefect.settings import get_current_settings
+
+    return dict(os.environ) | get_current_settings().to_environment_variables(exclude_unset=True)
+
+
 def private_variables() -> dict[str, str]:
     """Those of this process, for a server of glane's own and for its client."""
     kept = {name: value for name, value in _variables().items() if not _is_hidden(name.upper())}

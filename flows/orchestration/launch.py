@@ -6,8 +6,9 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from _glane.flows.orchestration import process, run_server
-from _glane.flows.orchestration.environment import prefect_environment
+from _glane.flows import process
+from _glane.flows.orchestration import run_server
+from _glane.flows.orchestration.environment import prefect_environment, program_variables
 
 if TYPE_CHECKING:
     from _glane.flows.run.outcome import Outcome
@@ -23,7 +24,8 @@ def run(root: Path, cluster: str | None, partitions: int | None, reuse: bool, pr
     context = sys.modules.get("prefect.context")
     nested = context and (context.FlowRunContext.get() or context.TaskRunContext.get())
     if not (nested or process.owned):
-        outcome: Outcome = process.in_child(partial(run, root, cluster, partitions, reuse), progress)
+        work = partial(run, root, cluster, partitions, reuse)
+        outcome: Outcome = process.in_child(work, progress, program_variables())
         return outcome
     # The server comes before any slow import, and so before it is known whether the user's settings name another.
     engine = _as_flow if nested else partial(_with_a_server, server=run_server.start())

@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from _glane.contracts.errors import GlaneError
-from _glane.flows.orchestration import process
+from _glane.flows import process
 from _glane.flows.orchestration.environment import prefect_home, private_variables
 
 if TYPE_CHECKING:

@@ -10,8 +10,8 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from _glane.contracts.errors import GlaneError
-from _glane.flows.orchestration import process
-from _glane.flows.orchestration.environment import prefect_environment, prefect_home
+from _glane.flows import process
+from _glane.flows.orchestration.environment import prefect_environment, prefect_home, program_variables
 from _glane.flows.orchestration.guard import new_secret
 from _glane.flows.workspace.config import open_workspace
 from _glane.flows.workspace.schedule import EXAMPLE, TIME_ZONE
@@ -29,7 +29,7 @@ def serve(root: Path, port: int | None, now: bool, show_failure: Callable[..., N
         if process.owned:
             work(_tell)
         else:
-            process.in_child(work, _tell, shared=False)
+            process.in_child(work, _tell, program_variables(), kept=False)
 
 
 def _tell(line: str) -> None:

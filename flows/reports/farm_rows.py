@@ -32,6 +32,10 @@ class FarmRows(Sequence[Row]):
     def __iter__(self) -> Iterator[Row]:
         return iter(self._rows)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Another process gets its rows, and not the whole table."""
+        return list, (self._rows,)
+
     @cached_property
     def _rows(self) -> Sequence[Row]:
         rows: Sequence[Row] = self.cells.slice(self.first, self.length).rows()

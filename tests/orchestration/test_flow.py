@@ -6,7 +6,8 @@ import socket
 import pytest
 
 import glane
-from _glane.flows.orchestration import process, run_server
+from _glane.flows import process
+from _glane.flows.orchestration import run_server
 from _glane.flows.orchestration.environment import prefect_home
 from _glane.flows.run import stages
 from tests.dairy.herds import herd, tonnes
@@ -30,7 +31,7 @@ def test_the_server_of_a_run_answers_its_owner_alone_with_telemetry_off(root, mo
     assert outcome.totals["certifiable_tco2e"].item() == pytest.approx(tonnes(5, 365))
     assert (steps[0], steps[-1]) == ("ingest p", "publish")
     (root.parent / "pyproject.toml").unlink()
-    url, secret, telemetry = process.in_child(own_server, None)
+    url, secret, telemetry = process.in_child(own_server, None, dict(os.environ))
     assert telemetry == [False] * 4
     assert_closed(url.removesuffix("/api"), secret)
     assert holders(secret, root, *prefect_home().glob("process-*")) == []

@@ -1,6 +1,7 @@
 """A process that is glane's own, where it may tune Python and set Prefect's environment: the command's, or a child.
 
 Importing Prefect takes over a program's logging, and a flow its signals. So a program that calls glane gets a child.
+Children also share out work that Python would do on one core. Multiprocessing would run the caller's script again.
 The child reads calls on its input. It answers in marked lines of its output, and the other lines are what it prints.
 """
 
@@ -17,8 +18,9 @@ import threading
 import traceback
 import warnings
 from collections import defaultdict
-from collections.abc import Callable, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -28,9 +30,12 @@ _MARK = b"\0glane "
 _STOP_SECONDS = 60
 # Whose exceptions the caller can rebuild without importing Prefect.
 _PLAIN_FAULTS = ("builtins", "_glane", "polars", "_duckdb")
+# Given the function with which it tells its progress.
+Work = Callable[[Any], Any]
+_Child = subprocess.Popen[bytes]
 owned = False
 # Children between two calls, so that only a program's first run waits for Prefect. By parent, since one may fork.
-_idle: defaultdict[int, list[subprocess.Popen[bytes]]] = defaultdict(list)
+_idle: defaultdict[int, list[_Child]] = defaultdict(list)
 
 
 def own() -> None:
@@ -46,14 +51,25 @@ def own() -> None:
     warnings.filterwarnings("ignore", module="shapefile")  # What matters of a shapefile's faults is a finding.
 
 
-def in_child(work: Callable[[Any], Any], tell: Callable[..., None] | None, *, shared: bool = True) -> Any:
-    """`work(tell)`, with this program's folder, variables and Prefect settings. A `shared` child takes later calls."""
-    variables = dict(os.environ)
-    if "prefect.context" in sys.modules:
-        from prefect.settings import get_current_settings
+def in_child(work: Work, tell: Callable[..., None] | None, variables: Mapping[str, str], *, kept: bool = True) -> Any:
+    """`work(tell)`, in this program's folder. A child that is `kept` takes later calls."""
+    return _call(work, tell, variables, _idle[os.getpid()] if kept else None)
 
-        variables |= get_current_settings().to_environment_variables(exclude_unset=True)
-    child, idle = _child(shared), False
+
+@contextmanager
+def children(count: int) -> Iterator[Callable[[Work], Future[Any]]]:
+    """Yields the function that hands them work. Each starts when it is first needed, and all end with the block."""
+    pool, idle = ThreadPoolExecutor(count), list[_Child]()
+    try:
+        yield lambda work: pool.submit(_call, work, None, dict(os.environ), idle)
+    finally:
+        pool.shutdown(cancel_futures=True)
+        for child in idle:
+            _stop(child)
+
+
+def _call(work: Work, tell: Callable[..., None] | None, variables: Mapping[str, str], idle: list[_Child] | None) -> Any:
+    child, answered = _child(idle or []), False
     try:
         _send(child, (work, variables, Path.cwd()))
         for line in child.stdout or ():
@@ -65,29 +81,27 @@ def in_child(work: Callable[[Any], Any], tell: Callable[..., None] | None, *, sh
                 case "warn", text:
                     warnings.warn(text, GlaneWarning, stacklevel=2)
                 case "return", result:
-                    idle = shared
+                    answered = True
                     return result
                 case "raise", fault:
-                    idle = shared
+                    answered = True
                     raise fault
-        raise GlaneError(f"The run's process ended early, with status {child.wait()}. It may have lacked memory.")
+        raise GlaneError(f"A process of glane ended early, with status {child.wait()}. It may have lacked memory.")
     finally:
-        if idle:
-            _idle[os.getpid()].append(child)
+        if answered and idle is not None:
+            idle.append(child)
         else:
             _stop(child)
 
 
-def _child(shared: bool) -> subprocess.Popen[bytes]:
+def _child(idle: list[_Child]) -> _Child:
     with suppress(IndexError):
-        if shared and (child := _idle[os.getpid()].pop()).poll() is None:
+        if (child := idle.pop()).poll() is None:
             return child
     return spawn(answer_calls, os.environ)
 
 
-def spawn(
-    entry: Callable[[], None], variables: Mapping[str, str], folder: Path | None = None
-) -> subprocess.Popen[bytes]:
+def spawn(entry: Callable[[], None], variables: Mapping[str, str], folder: Path | None = None) -> _Child:
     """A Python that finds the same modules, and calls a function. In its own session, Ctrl-C does not reach it."""
     start = f"from {entry.__module__} import {entry.__name__} as entry; entry()"
     paths = os.pathsep.join(str(Path(each).absolute()) for each in sys.path)
@@ -101,14 +115,14 @@ def spawn(
     )
 
 
-def _send(child: subprocess.Popen[bytes], call: object) -> None:
+def _send(child: _Child, call: object) -> None:
     assert child.stdin
     with suppress(BrokenPipeError):  # It has ended, as its output shows.
         child.stdin.write(pickle.dumps(call))
         child.stdin.flush()
 
 
-def _stop(child: subprocess.Popen[bytes]) -> None:
+def _stop(child: _Child) -> None:
     """Interrupts it, and waits while it clears up."""
     try:
         child.communicate(pickle.dumps(None), timeout=_STOP_SECONDS)
@@ -152,7 +166,7 @@ def answer_calls() -> None:
             _answer(*_outcome(*call))
 
 
-def _outcome(work: Callable[[Any], Any], variables: dict[str, str], folder: Path) -> tuple[str, object]:
+def _outcome(work: Work, variables: dict[str, str], folder: Path) -> tuple[str, object]:
     os.environ.clear()
     os.environ.update(variables)
     os.chdir(folder)

@@ -1,6 +1,7 @@
 """Whether two runs hold the same figures."""
 
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 import polars as pl
@@ -24,6 +25,16 @@ def fresh_results(root):
     """Those of a run that reuses nothing, and is not published."""
     with tempfile.TemporaryDirectory() as scratch:
         pipeline.execute(job := stages.Job(root, read_config(root), Path(scratch), stores=False, reuse=False))
+        return _results_of(job.run)
+
+
+def totalled_anew(root):
+    """Those of a run that takes each partition from the last one, and reuses no total, calendar or control point."""
+    with tempfile.TemporaryDirectory() as scratch:
+        job = stages.Job(root, read_config(root), Path(scratch), stores=True)
+        for project in job.workspace.projects:
+            stages.ingest(job, project.id)  # It links the outputs of the partitions too.
+        stages.aggregate(replace(job, reuse=False))
         return _results_of(job.run)
 
 

@@ -24,9 +24,7 @@ from _glane.flows.run import pipeline, stages
 from _glane.warehouse.store import Store
 from tests.commands import installed
 from tests.dairy.herds import herd, together
-from tests.harness import write
-
-pytestmark = pytest.mark.usefixtures("uncommented")
+from tests.harness import without_doubts, write
 
 # `glane run` without Prefect, which has no part in writing the store and takes seconds to start.
 DIRECT = (
@@ -40,7 +38,8 @@ MAIN = "from _glane.flows.cli import main; main()"
 @pytest.fixture
 def root(one_herd):
     """Published with one farm. Its inputs now have two."""
-    return write(one_herd, "dairy", together(herd("A"), herd("B")))
+    with without_doubts():
+        yield write(one_herd, "dairy", together(herd("A"), herd("B")))
 
 
 def farms(root):
@@ -171,17 +170,15 @@ def test_an_input_that_changes_while_it_is_read_stops_the_run(root, monkeypatch)
 
 
 def test_a_second_run_says_so_and_the_first_ends_well(root):
-    pause = (
-        "import _glane.flows.run.stages as s; publish = s.publish\n"
-        "def paused(job): print('computed', flush=True); input(); return publish(job)\n"
-        "s.publish = paused\n"
-    )
-    first = start(DIRECT + pause + MAIN, root, stdin=subprocess.PIPE)
-    assert first.stdout.readline() == "computed\n"
-    second = installed("run", root)
-    assert (second.returncode, "Another run is writing" in second.stderr, farms(root)) == (2, True, 1)
-    first.communicate("\n")
-    assert (first.returncode, farms(root)) == (0, 2)
+    seen = []
+
+    def before_publishing(_outcome):
+        second = installed("run", root)
+        seen.append((second.returncode, "Another run is writing" in second.stderr, farms(root)))
+
+    first = pipeline.run(root, partial(pipeline.execute, preview=before_publishing))
+    assert seen == [(2, True, 1)]
+    assert (first.exit_status, farms(root)) == (0, 2)
 
 
 @pytest.mark.parametrize("read_only", [True, False])

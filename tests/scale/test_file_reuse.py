@@ -18,10 +18,8 @@ from _glane.warehouse.receipts import Receipt
 from _glane.warehouse.store import Store
 from tests.dairy.herds import herd, tonnes
 from tests.files.forms import xlsx
-from tests.harness import as_bytes, write
+from tests.harness import as_bytes, put_back_after, without_doubts, write
 from tests.pac.declarations import PERSONAL, as_zip, dossier, producer, zipped
-
-pytestmark = pytest.mark.usefixtures("uncommented")
 
 STRANGER, REMARK = "Étrangère fictive", "Remarque fictive"
 RULES = """
@@ -119,18 +117,25 @@ def anew(root):
         return ingested(root, Path(scratch), reuse=False)
 
 
-@pytest.fixture
+@pytest.fixture(scope="module")
 def files():
     return versions()
 
 
-@pytest.fixture
-def root(tmp_path, files):
-    write(tmp_path, "arable", {}, RULES)
+@pytest.fixture(scope="module")
+def _root(tmp_path_factory, files):
+    root = write(tmp_path_factory.mktemp("read_once"), "arable", {}, RULES)
     for name, (content, *_) in files.items():
-        lay_out(tmp_path, name, content)
-    again(tmp_path)
-    return tmp_path
+        lay_out(root, name, content)
+    again(root)
+    return root
+
+
+@pytest.fixture
+def root(_root):
+    """The first version of each file has been read."""
+    with put_back_after(_root):
+        yield _root
 
 
 @pytest.fixture
@@ -200,10 +205,12 @@ def test_damage_to_what_is_kept_costs_only_a_reading(root, files):
         shutil.rmtree(Store(root / "warehouse").folders()[-1].path)
 
 
+@pytest.mark.usefixtures("results_only")
 def test_a_run_that_reused_files_outlives_the_one_it_took_them_from(tmp_path, opened):
     for share in (60, 62):
         opened.clear()
-        pipeline.run(write(tmp_path, "dairy", herd("A", shares={"2021": share})), partitions=2)
+        with without_doubts():
+            pipeline.run(write(tmp_path, "dairy", herd("A", shares={"2021": share})), partitions=2)
     glane.prune(tmp_path, keep=1)
     assert glane.query(tmp_path, "FROM farm_reductions")["gross_tco2e"].item() == pytest.approx(tonnes(3, 365))
     assert opened == {"milk_analyses.csv"}

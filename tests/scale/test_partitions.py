@@ -4,26 +4,28 @@ import sys
 
 import polars as pl
 import pytest
+from polars.testing import assert_frame_equal
 
 import glane
 from _glane.flows.examples import write_demo
 from _glane.flows.ingest import delimited, partitions, project
-from _glane.flows.run import pipeline
+from _glane.flows.run import pipeline, stages
+from _glane.flows.workspace.config import read_config
 from tests.dairy.herds import herd, together
-from tests.harness import write
+from tests.harness import Computed, write
 from tests.scale.compare import assert_same, fresh_results, results
-
-pytestmark = pytest.mark.usefixtures("uncommented")
 
 
 def test_every_method_gives_the_same_figures_in_partitions_by_stretches_on_another_number_of_threads(demo, tmp_path):
     write_demo(tmp_path)
     script = (
+        "from _glane.flows.orchestration import process; process.own()\n"
         "import sys, pathlib; from _glane.flows.run import pipeline; from _glane.transforms import run_length\n"
+        "from _glane.warehouse import publish; publish.rebuild = lambda *_: None\n"
         "assert run_length.LARGE; run_length.LARGE = 0\n"
         "pipeline.run(pathlib.Path(sys.argv[1]), partitions=2)"
     )
-    threads = {"POLARS_MAX_THREADS": "3" if pl.thread_pool_size() == 1 else "1"}
+    threads = {"POLARS_MAX_THREADS": "2" if pl.thread_pool_size() == 1 else "1"}
     subprocess.run([sys.executable, "-c", script, tmp_path], env=os.environ | threads, check=True)
     assert len(list(tmp_path.glob("warehouse/runs/*/projects/dairy/outputs/findings/*"))) == 2
     assert_same(results(tmp_path), results(demo))
@@ -32,6 +34,7 @@ def test_every_method_gives_the_same_figures_in_partitions_by_stretches_on_anoth
         assert trees[0]["certifiable_tco2e"] == pytest.approx(trees[1]["certifiable_tco2e"])
 
 
+@pytest.mark.usefixtures("no_database")
 def test_rules_that_span_a_file_hold_across_partitions(tmp_path):
     """A stray row, an identifier without its zeros, and a file that replaces another's rows."""
     tables = together(*(herd(f"{number:04}") for number in range(1, 9)))
@@ -47,6 +50,15 @@ def test_rules_that_span_a_file_hold_across_partitions(tmp_path):
     assert_same(results(root), whole)
 
 
+def ingested(root, staging, count):
+    """The rows of each table and the findings on them, which are all that later stages read of the files."""
+    job = stages.Job(root, read_config(root), staging, stores=True, partitions=count, reuse=False)
+    assert len(stages.ingest(job, "p").partitions) == count
+    folder = job.run.project("p")
+    tables = {path.name: folder.read("inputs", path.name) for path in (folder.path / "inputs").iterdir()}
+    return tables | {"findings": folder.read("stages", "ingest")}
+
+
 @pytest.mark.parametrize("separator", [",", ";"])
 def test_a_file_that_is_read_in_pieces_gives_the_same_rows_and_lines(tmp_path, monkeypatch, separator):
     """With a title, blank lines, a cell on two lines, a faulty cell, and no line end after the last row."""
@@ -56,15 +68,15 @@ def test_a_file_that_is_read_in_pieces_gives_the_same_rows_and_lines(tmp_path, m
         cells = row | {"cows": "soixante"} if at == 130 else row
         remark = '"on\ntwo lines"' if at % 17 == 0 else "none"
         lines += [separator.join([*map(str, cells.values()), remark]), *[""] * (at % 11 == 0) * 2]
-    root = write(tmp_path, "dairy", tables | {"milk_production": "\n".join(lines).rstrip()})
-    rows = "FROM dairy.milk_production ORDER BY farm_id, month"
-    pipeline.run(root)
-    whole, read = results(root), glane.query(root, rows)
-    assert whole["farm_reductions"]["status"].to_list() == ["credited"] * 5 + ["rejected"]
+    root = write(tmp_path / "workspace", "dairy", tables | {"milk_production": "\n".join(lines).rstrip()})
+    assert Computed(root, doubts=False).table("farm_reductions")["status"].to_list() == ["credited"] * 5 + ["rejected"]
+    whole = ingested(root, tmp_path / "whole", 1)
+    assert (whole["milk_production"].height, "soixante" in whole["findings"]["value"]) == (6 * 24, True)
     monkeypatch.setattr(project, "_WAITING_BYTES", 500)
     monkeypatch.setattr(partitions, "HELD_BYTES", 10_000)  # Rows go to disk several times.
     for size in (1, 97):
         monkeypatch.setattr(delimited, "PIECE_BYTES", size)
-        pipeline.run(root, partitions=2, reuse=False)
-        assert_same(results(root), whole)
-        assert glane.query(root, rows).equals(read)
+        in_pieces = ingested(root, tmp_path / f"by {size}", 2)
+        assert in_pieces.keys() == whole.keys()
+        for name, rows in whole.items():
+            assert_frame_equal(in_pieces[name], rows, check_row_order=False, check_exact=True)

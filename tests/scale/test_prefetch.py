@@ -14,7 +14,7 @@ from _glane.flows.run.prefetch import Prefetch
 from tests.dairy.herds import herd
 from tests.harness import write
 
-pytestmark = pytest.mark.usefixtures("uncommented")
+pytestmark = pytest.mark.usefixtures("no_database")
 
 
 @pytest.fixture

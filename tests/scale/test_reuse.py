@@ -1,3 +1,4 @@
+import os
 import random
 import shutil
 
@@ -9,10 +10,10 @@ from _glane.warehouse.access import current_run
 from _glane.warehouse.store import Store
 from tests.audit.workspaces import SIRET, write_projects
 from tests.dairy.herds import herd, together, tonnes
-from tests.harness import write
+from tests.harness import without_doubts, write
 from tests.scale.compare import assert_same, fresh_results, results
 
-pytestmark = pytest.mark.usefixtures("uncommented")
+pytestmark = pytest.mark.usefixtures("results_only")
 
 FARMS = "ABCDEF"
 
@@ -30,6 +31,15 @@ def computed(monkeypatch):
     return farms
 
 
+def without_totals(job):
+    """Computes each partition, and leaves them where a run would be."""
+    for project in job.workspace.projects:
+        for partition in stages.ingest(job, project.id).partitions:
+            stages.validate(job, project.id, partition)
+            stages.transform(job, project.id, partition)
+    os.renames(job.staging, job.store.run(job.run.run_id).path)
+
+
 def two_projects(root, **shares):
     big = together(*(herd(each, shares={"2021": shares.get(each, 60)}) for each in FARMS))
     small = herd("S", shares={"2021": shares.get("S", 60)})
@@ -39,7 +49,8 @@ def two_projects(root, **shares):
 def test_only_what_changed_is_computed_again(tmp_path, computed, monkeypatch):
     def again(**options):
         computed.clear()
-        pipeline.run(tmp_path, partitions=2, **options)
+        with without_doubts():
+            pipeline.run(tmp_path, without_totals, partitions=2, **options)
         return set(computed)
 
     two_projects(tmp_path)
@@ -55,6 +66,7 @@ def test_only_what_changed_is_computed_again(tmp_path, computed, monkeypatch):
     assert again() == {*FARMS, "S"}
 
 
+@pytest.mark.usefixtures("no_database")
 def test_a_reused_run_equals_a_fresh_one_after_any_change(tmp_path):
     chance, root = random.Random(7), tmp_path / "reused"
     state = {"share": 60, "farms": 4, "gwp": None, "closed": "", "cows": 50, "name": "milk_analyses"}
@@ -75,6 +87,7 @@ def test_a_reused_run_equals_a_fresh_one_after_any_change(tmp_path):
         assert_same(results(root), fresh_results(root))
 
 
+@pytest.mark.usefixtures("no_database")
 def test_control_points_and_calendars_are_reused_only_while_all_that_they_show_stands(tmp_path):
     """Each change leaves the files of `big` as they were."""
 
@@ -132,17 +145,17 @@ def test_a_damaged_run_is_told_and_left_where_it_is(one_herd, file):
     assert (glane.query(one_herd, "FROM farm_history").height, (run.path / file).read_text()) == (1, "[]")
 
 
-def test_pruning_keeps_the_last_runs_and_the_frozen_ones_whole(tmp_path):
-    ids = []
-    for share in (60, 61, 62, 63):
-        ids.append(pipeline.run(write(tmp_path, "dairy", herd("A", shares={"2021": share}))).run_id)
-    glane.freeze(tmp_path, run="2")
-    assert glane.prune(tmp_path, keep=1, dry_run=True) == glane.prune(tmp_path, keep=1) == [ids[0], ids[2]]
-    assert glane.query(tmp_path, "FROM farm_history ORDER BY run_id")["run_id"].to_list() == [ids[1], ids[3]]
+def test_pruning_keeps_the_last_runs_and_the_frozen_ones_whole(one_herd, tmp_path):
+    ids = [run.run_id for run in Store(one_herd / "warehouse").runs()]
+    for share in (61, 62, 63):
+        ids.append(pipeline.run(write(one_herd, "dairy", herd("A", shares={"2021": share}))).run_id)
+    glane.freeze(one_herd, run="2")
+    assert glane.prune(one_herd, keep=1, dry_run=True) == glane.prune(one_herd, keep=1) == [ids[0], ids[2]]
+    assert glane.query(one_herd, "FROM farm_history ORDER BY run_id")["run_id"].to_list() == [ids[1], ids[3]]
     # The farms and the production that all share, and the analyses of two runs.
-    assert len(list(tmp_path.glob("warehouse/objects/*/*"))) == 4
-    glane.bundle(tmp_path, "p", tmp_path / "frozen.zip", run="submitted")
+    assert len(list(one_herd.glob("warehouse/objects/*/*"))) == 4
+    glane.bundle(one_herd, "p", tmp_path / "frozen.zip", run="submitted")
     assert glane.verify(tmp_path / "frozen.zip").differences == []
-    Store(tmp_path / "warehouse").run(ids[1]).manifest_path.write_text("damaged")
+    Store(one_herd / "warehouse").run(ids[1]).manifest_path.write_text("damaged")
     with pytest.raises(glane.GlaneError, match="damaged"):
-        glane.prune(tmp_path, keep=1)
+        glane.prune(one_herd, keep=1)

@@ -3,9 +3,10 @@ import pytest
 from _glane.transforms import get_method
 from tests.arable.farms import Project, plain
 from tests.arable.practices import planted
+from tests.harness import TONNES_ONLY
 
 METHOD = get_method("arable")
-project = Project(control_points=True)
+project = Project(control_points=True, **TONNES_ONLY)
 
 
 def audited(farm, *points, verified=150):

@@ -5,7 +5,7 @@ import pytest
 
 from tests.arable.farms import GAIN, PROJECT, REFERENCE, Project, plain, steady, tool
 
-project = Project()
+project = Project(calendar=False)
 BEFORE, AFTER = {"year": REFERENCE}, {"year": PROJECT}
 MAIZE, PEAS = {"crop": "Maïs grain", "yield_t_ha": 10}, {"crop": "Pois protéagineux", "yield_t_ha": 4}
 

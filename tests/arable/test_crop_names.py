@@ -6,9 +6,10 @@ import pytest
 from _glane import factors
 from _glane.transforms.arable import METHOD, species
 from tests.arable.farms import PROJECT, WHEAT, Project, plain, steady
+from tests.harness import TONNES_ONLY
 
 SHIPPED, _ = factors.load(METHOD.name, METHOD.factor_tables)
-project = Project()
+project = Project(**TONNES_ONLY)
 
 
 def reading(role, typed):

@@ -9,6 +9,7 @@ from tests.arable.farms import PROJECT, REFERENCE, SETTINGS, WHEAT, YEARS, Proje
 from tests.arable.practices import CO2, COVER_H, hay, kept, leys
 from tests.arable.regional import NOTHING, generic, semi, zoned
 from tests.forecast.forecasts import Forecast
+from tests.harness import TONNES_ONLY
 
 SHIPPED, _ = factors.load(METHOD.name, METHOD.factor_tables)
 CROPS = SHIPPED.table("crop_profiles")["crop"].to_list()
@@ -21,7 +22,8 @@ PLAUSIBLE = {
     "52": NOTHING | MANURE | {"organic_t_ha": 2, "exported_frac": 0.6},
 }
 project = Project(
-    factors={"regional_practices": made_up(*(zoned(WHEAT, zone, **each) for zone, each in PLAUSIBLE.items()))}
+    factors={"regional_practices": made_up(*(zoned(WHEAT, zone, **each) for zone, each in PLAUSIBLE.items()))},
+    **TONNES_ONLY,
 )
 
 

@@ -9,7 +9,7 @@ from _glane.transforms.arable.levers import LEVERS
 from tests.arable.farms import GAIN, NITRATE_N, PROJECT, REFERENCE, SETTINGS, YEARS, Project, plain, tool
 from tests.harness import compute
 
-project = Project()
+project = Project(calendar=False)
 BEFORE, AFTER = {"year": REFERENCE}, {"year": PROJECT}
 MAIZE = {"crop": "Maïs grain"}
 EVERY_LEVER = ", ".join(LEVERS)
@@ -220,7 +220,7 @@ def test_a_slip_in_both_periods_or_in_the_land_keeps_what_its_honest_twin_earns(
 
 def test_an_added_factor_row_is_set_against_the_shipped_ones():
     factors = {"cover_crops": [], "amg_crops": []}
-    farms = Project(factors=factors)
+    farms = Project(factors=factors, calendar=False)
     for name, shoot_root_ratio in (("Usuel", 5.5), ("Racinaire", 0.55)):
         row = {"crop": name, "source": "Made up"}
         factors["cover_crops"].append(row | {"n_above_frac": 0.03, "root_shoot_ratio": 0.18, "n_below_frac": 0.012})
@@ -322,7 +322,7 @@ MULTIPLIED = project(PEAS)
 
 
 def test_the_printed_protein_equation_is_in_doubt_for_what_it_adds():
-    dividing = Project(f"{SETTINGS}\nprotein_equation = 'divide'")
+    dividing = Project(f"{SETTINGS}\nprotein_equation = 'divide'", calendar=False)
     dividing(PEAS, "peas")
     usual, printed = project.result().farm(MULTIPLIED), dividing.result().farm("peas")
     assert usual["in_doubt_tco2e"] == 0
@@ -331,5 +331,5 @@ def test_the_printed_protein_equation_is_in_doubt_for_what_it_adds():
 
 
 def test_the_demo_has_one_doubted_farm():
-    farms = compute("arable", demo.tables(Random(7)), demo.SETTINGS).table("farm_reductions")
+    farms = compute("arable", demo.tables(Random(7)), demo.SETTINGS, calendar=False).table("farm_reductions")
     assert farms.filter(farms["in_doubt_tco2e"] > 0.05 * farms["certifiable_tco2e"])["farm_id"].to_list() == ["GC52"]

@@ -4,9 +4,10 @@ import pytest
 
 from tests.arable.farms import GAIN, PROJECT, REFERENCE, YEARS, Project, made_up, plain, steady, tool
 from tests.arable.practices import LIME, MAIZE, installed, limed, maize, peas, planted, supplied
+from tests.harness import TONNES_ONLY
 
 OWN_MANURE = {"product": "Lisier de porc", "carbon_kg_t": 30, "humified_frac": 0.4}
-farms = Project(factors={"amg_organic_products": made_up(OWN_MANURE)})
+farms = Project(factors={"amg_organic_products": made_up(OWN_MANURE)}, **TONNES_ONLY)
 
 
 def certifiable(name):

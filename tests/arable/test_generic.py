@@ -5,7 +5,7 @@ import pytest
 from tests.arable.farms import REFERENCE, WHEAT, Project, plain
 from tests.arable.practices import MAIZE, maize, worked
 
-farms = Project()
+farms = Project(calendar=False)
 TABLES = {"mineral": ("mineral_applications",), "fuel": ("fuel", "operations"), "organic": (), "covers": ()}
 
 

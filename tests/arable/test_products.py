@@ -21,13 +21,14 @@ from tests.arable.farms import (
     tables,
 )
 from tests.forecast.forecasts import Forecast
+from tests.harness import TONNES_ONLY
 
 SHIPPED = factors.load("arable", METHOD.factor_tables)[0]
 MINERAL, ORGANIC = MineralNames(SHIPPED), OrganicNames(SHIPPED)
 UNKNOWN_FORM, UNKNOWN_KIND = "Engrais azoté de forme inconnue", "Produit organique de nature inconnue"
 BLEND, DROPPINGS = "Engrais composé à azote de forme inconnue", "Fientes de nature inconnue"
 BLANK = (None, None, None)
-project = Project()
+project = Project(**TONNES_ONLY)
 
 
 @pytest.mark.parametrize(

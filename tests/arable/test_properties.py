@@ -6,6 +6,7 @@ from random import Random
 import pytest
 
 from tests.arable.farms import PROJECT, REFERENCE, SOIL, WEATHER, YEARS, Farm, Project
+from tests.harness import TONNES_ONLY
 
 CROPS = ("Blé", "Orge de printemps", "Colza", "Maïs", "Pois", "Tournesol", "Betterave", "Lin fibre")
 MINERALS = ("Ammonitrate 27", "Solution azotée", "Urée", "DAP", "NPK 15-15-15", "Engrais azoté moyen")
@@ -61,7 +62,7 @@ def thriftier(farm, random):
 @pytest.fixture(scope="module")
 def result():
     """A farm's name is its kind and its number."""
-    project, random = Project(), Random(0)
+    project, random = Project(**TONNES_ONLY), Random(0)
     for number in range(BATCH):
         project(random_farm(random, unchanged=True), f"unchanged {number}")
         project(farm := random_farm(random), f"usual {number}")

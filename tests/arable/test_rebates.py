@@ -1,8 +1,9 @@
 import pytest
 
 from tests.arable.farms import GAIN, PROJECT, REFERENCE, SOURCES, Project, made_up, plain, tool
+from tests.harness import TONNES_ONLY
 
-project = Project()
+project = Project(**TONNES_ONLY)
 # The worked example of section 6.5.3 uses 2 % and 5 %, which are not table 17's.
 example = Project(
     factors={
@@ -10,7 +11,8 @@ example = Project(
             {"parameter": "biomass_source", "obtained": "measured", "rate_frac": 0.02},
             {"parameter": "biomass_source", "obtained": "chart", "rate_frac": 0.05},
         )
-    }
+    },
+    **TONNES_ONLY,
 )
 # 0.3 t C/ha on 100 ha.
 SOIL = 110

@@ -7,9 +7,9 @@ from _glane.flows.run import pipeline
 from tests.arable.farms import NITRATE_N, PROJECT, REFERENCE, SETTINGS, WHEAT, YEARS, Farm, Project, plain, tables
 from tests.arable.practices import MAIZE, PEA, planted
 from tests.arable.regional import generic
-from tests.harness import write
+from tests.harness import TONNES_ONLY, without_doubts, write
 
-farms = Project()
+farms = Project(calendar=False)
 SUNFLOWER, RAPE = "Tournesol", "Colza d'hiver"
 # Each crop's yield, and its dose of ammonium nitrate.
 FIVE = {PEA: (4, 0), WHEAT: (7.5, 520), SUNFLOWER: (2.8, 180), MAIZE: (9.5, 480), RAPE: (3.4, 500)}
@@ -136,7 +136,7 @@ UNROTATED = farms(planted(2022))
 BEFORE_PLANTING = farms(
     planted(2022).add("rotations", system_id="M", crop=WHEAT, reference_frequency=1, project_frequency=1)
 )
-opening = Project()
+opening = Project(**TONNES_ONLY)
 WAITING = opening(given(plain(REFERENCE), {WHEAT: (1, 3), PEA: (0, 1)}))
 
 
@@ -146,7 +146,7 @@ def test_frequencies_count_only_where_there_is_a_rotation():
     assert not opening.found(WAITING)[0]
 
 
-def test_frequencies_or_a_soil_changed_after_a_freeze_are_in_doubt(tmp_path):
+def test_frequencies_or_a_soil_changed_after_a_freeze_are_in_doubt(tmp_path, results_only):
     def run(**named):
         outcome = pipeline.run(write(tmp_path, "arable", tables(named), SETTINGS))
         return outcome.totals.row(0, named=True), outcome.doubts
@@ -155,7 +155,8 @@ def test_frequencies_or_a_soil_changed_after_a_freeze_are_in_doubt(tmp_path):
         return plain(levers="covers, nitrogen_dose").simulated().cover(PROJECT)
 
     lever = {"levers": "legumes, nitrogen_dose", "wheat_cut": 60}
-    frozen, _ = run(dropped=given(rotating(2, **lever)), added=rotating(3, **lever), soil=covered())
+    with without_doubts():
+        frozen, _ = run(dropped=given(rotating(2, **lever)), added=rotating(3, **lever), soil=covered())
     glane.freeze(tmp_path)
     later, doubts = run(
         dropped=rotating(2, **lever), added=given(rotating(3, **lever)), soil=covered().set("systems", clay_g_kg=600)

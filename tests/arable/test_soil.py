@@ -6,13 +6,15 @@ import pytest
 from _glane.transforms.arable import amg
 from tests.arable.farms import PROJECT, REFERENCE, YEARS, Project, made_up, plain, steady
 from tests.arable.practices import CO2, COVER_H, RATE, TEXTURE, WHEAT_H, analysed, kept, weighed
+from tests.harness import TONNES_ONLY
 
 CHARTED = {"crop": "Moutarde blanche", "department": "89", "sowing_month": 8, "end_month": 12, "biomass_t_dm_ha": 2}
 project = Project(
     factors={
         "cover_chart": made_up(CHARTED),
         "crops": made_up({"crop": "Hors AMG", "fixed_residue_kg_n_ha": 50}),
-    }
+    },
+    **TONNES_ONLY,
 )
 
 
@@ -148,7 +150,7 @@ def test_amg_holds_for_leys_of_under_three_years(farm, outcome):
     assert ("outside_model_domain" in project.found(farm)[1]) == (outcome != "met")
 
 
-stics = Project()
+stics = Project(**TONNES_ONLY)
 
 
 def by_stics(crop):

@@ -2,6 +2,7 @@ import pytest
 
 from _glane.contracts.biogas import CONDITIONS
 from tests.biogas.plants import BASELINE, plant, run
+from tests.harness import TONNES_ONLY
 
 CASES = [
     # 2,000 t of waste in 10,000 t is exactly 20 %.
@@ -42,6 +43,10 @@ def result():
         without(plant("no_balance", (2021, 2022)), "plant_years", 2022),
         losing,
         stranger,
+        *at_odds(),
+        *by_head_count(),
+        *from_july(),
+        *with_blanks(),
     )
 
 
@@ -88,21 +93,26 @@ def test_every_plant_is_audited(result):
 
 
 def test_a_plant_is_provisional_until_the_end_of_the_crediting_period():
-    result = run(plant("A", (2021, 2022, 2023)), plant("B"), settings="start = 2021-01-01\nend = 2022-12-31")
+    result = run(
+        plant("A", (2021, 2022, 2023)), plant("B"), settings="start = 2021-01-01\nend = 2022-12-31", **TONNES_ONLY
+    )
     assert (result.farm("A")["provisional"], result.farm("B")["provisional"]) == (False, True)
     assert set(result.table("reduction_terms", farm_id="A")["year"]) == {2021, 2022}
 
 
-def test_figures_that_do_not_bear_each_other_out_are_told():
+def at_odds():
     stopped = plant("stopped", trip={"tonnes": 4000})
     del stopped["deliveries"][2:]
-    result = run(
+    return (
         stopped,
         plant("volume", manure={"removed_volume_m3": 3000}),
         plant("head", manure={"head": 10000, "volatile_solids_kg_per_head_year": 110}),
         plant("early", start="2020-12-31", years=(2020, 2021)),
         plant("sound"),
     )
+
+
+def test_figures_that_do_not_bear_each_other_out_are_told(result):
     assert result.warnings(farm_id="stopped") == {"idle_register"}
     assert result.warnings(farm_id="volume") == {"volume_differs"}
     assert result.warnings(farm_id="head") == {"solids_differ"}
@@ -110,16 +120,18 @@ def test_figures_that_do_not_bear_each_other_out_are_told():
     assert result.warnings(farm_id="sound") == set()
 
 
-def test_a_head_count_earns_only_the_days_inside_the_period():
+def by_head_count():
     herd = {"manure_t": "", "volatile_solids_pct": "", "head": 1000, "volatile_solids_kg_per_head_year": 500}
     late = plant("late", manure=herd, start="2021-07-01")
     del late["deliveries"][:2]
-    result = run(plant("whole", manure=herd), late)
+    return plant("whole", manure=herd), late
+
+
+def test_a_head_count_earns_only_the_days_inside_the_period(result):
     assert result.term("late", "baseline") == pytest.approx(result.term("whole", "baseline") * 184 / 365)
 
 
-def test_part_of_a_year_counts_what_each_supplier_delivered_inside():
-    """Of the 8,000 t declared, two trips of 2,000 t come after 1 July."""
+def from_july():
     kept, cut, two = (plant(name, start="2021-07-01") for name in ("kept", "cut", "two"))
     half = plant("half", manure={"manure_t": 5000, "removed_volume_m3": 5000}, start="2021-07-01")
     del cut["deliveries"][:2], half["deliveries"][:2]
@@ -127,26 +139,35 @@ def test_part_of_a_year_counts_what_each_supplier_delivered_inside():
     two["supplier_manure"] = [first, first | {"supplier_id": "S0"}, first | {"supplier_id": "S2", "delivered_pct": 0}]
     for line in two["deliveries"][:2]:
         line["supplier_id"] = "S0"
-    result = run(kept, cut, half, two)
+    return kept, cut, half, two
+
+
+def test_part_of_a_year_counts_what_each_supplier_delivered_inside(result):
+    """Of the 8,000 t declared, two trips of 2,000 t come after 1 July."""
     for name in ("kept", "cut", "half", "two"):
         assert result.term(name, "baseline") == pytest.approx(BASELINE * 4000 / 8000)
     assert result.term("two", "baseline", system_id="S0") == 0
 
 
-def test_a_blank_that_turns_a_row_to_method_2_is_told():
+def with_blanks():
     herd = {"head": 3000, "volatile_solids_kg_per_head_year": 180}
-    result = run(
+    return (
         plant("both", manure=herd),
         plant("no_solids", manure=herd | {"volatile_solids_pct": ""}),
         plant("no_tonnes", manure=herd | {"manure_t": ""}),
         plant("neither", manure=herd | {"manure_t": "", "volatile_solids_pct": ""}),
     )
+
+
+def test_a_blank_that_turns_a_row_to_method_2_is_told(result):
     assert result.term("no_solids", "baseline") == pytest.approx(BASELINE * 3000 * 180 / (10_000_000 * 0.05))
     told = result.table("findings", code="method_2_applied").select("farm_id", "field")
     assert sorted(told.rows()) == [("no_solids", "volatile_solids_pct"), ("no_tonnes", "manure_t")]
 
 
 def test_a_plant_that_starts_after_the_closed_year_owes_no_data():
-    result = run(plant("A"), plant("B", (), start="2022-03-01"), settings="start = 2021-01-01\nclosed = 2021")
+    result = run(
+        plant("A"), plant("B", (), start="2022-03-01"), settings="start = 2021-01-01\nclosed = 2021", **TONNES_ONLY
+    )
     assert (result.exit_status, result.farm("B")["certifiable_tco2e"]) == (0, 0)
     assert result.warnings(farm_id="B") == {"not_started"}

@@ -4,7 +4,7 @@ import pytest
 
 from _glane.transforms import get_method
 from tests.biogas.plants import BASELINE, plant, run
-from tests.harness import compute
+from tests.harness import TONNES_ONLY, compute
 
 
 def test_a_plant_may_be_written_in_german():
@@ -18,7 +18,7 @@ def test_a_plant_may_be_written_in_german():
         "Jahresbilanzen": "Anlage;Jahr;Methanproduktion;Option Transport;Option Gasverluste;Option Gärgut;"
         "Gemessene Emissionen BHKW;Abgefackeltes Biogas\nA;2021;100000;2;3;3;1;0,5\n",
     }
-    result = compute("biogas", files)
+    result = compute("biogas", files, **TONNES_ONLY)
     assert (result.term("A", "baseline"), result.table("findings").height) == (pytest.approx(BASELINE), 0)
 
 
@@ -37,6 +37,6 @@ def test_what_a_slip_of_unit_makes_impossible_is_an_error():
         "engine_measured_t_ch4": {"year": {"methane_produced_m3": 100}},
     }
     litres = plant("litres", manure=small | {"removed_volume_m3": 80_000}, trip={"tonnes": 16})
-    result = run(litres, *(plant(name, **cells) for name, cells in slips.items()))
+    result = run(litres, *(plant(name, **cells) for name, cells in slips.items()), **TONNES_ONLY)
     errors = result.table("findings", severity="error").select("farm_id", "field").rows()
     assert sorted(errors) == sorted([("litres", "manure_t"), *zip(slips, slips, strict=True)])

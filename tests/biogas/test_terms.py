@@ -69,12 +69,22 @@ FAULTS = [
 ]
 
 
+def measured(farm_id, *values):
+    rows = plant(farm_id, range(2021, 2021 + len(values)))
+    for row, value in zip(rows["plant_years"], values, strict=True):
+        row["engine_measured_t_ch4"] = value
+    return rows
+
+
 @pytest.fixture(scope="module")
 def result():
     animal = {"animal": "made_up", "b0_m3_per_kg": 0.2, "volatile_solids_kg_per_head_year": 150, "source": "Made up"}
     return run(
         *(plant(f"T{number}", **change) for number, (change, _, _) in enumerate(TERMS)),
         *(plant(f"F{number}", **change) for number, (change, _) in enumerate(FAULTS)),
+        measured("A", 1, 1.2, 1.1, "", ""),
+        measured("B", 1, 1, ""),
+        measured("C", 1, 1, 1, "", "", ""),
         factors={"biogas_animals": [animal]},
     )
 
@@ -100,14 +110,7 @@ def test_little_digestate_is_told_with_the_result_on_the_whole_intake(result):
     assert "440.00 tCO2e instead of 55.00" in result.table("findings", code="little_digestate")["message"].item()
 
 
-def test_the_engine_may_be_measured_every_third_year_after_three_measurements():
-    def measured(farm_id, *values):
-        rows = plant(farm_id, range(2021, 2021 + len(values)))
-        for row, value in zip(rows["plant_years"], values, strict=True):
-            row["engine_measured_t_ch4"] = value
-        return rows
-
-    result = run(measured("A", 1, 1.2, 1.1, "", ""), measured("B", 1, 1, ""), measured("C", 1, 1, 1, "", "", ""))
+def test_the_engine_may_be_measured_every_third_year_after_three_measurements(result):
     assert result.term("A", "engine", year=2025) == pytest.approx(-1.2 * 25)
     assert result.outcome("A", "engine_measures_similar") == "unverified"
     assert result.errors(farm_id="B") == result.errors(farm_id="C") == {"missing_value"}

@@ -6,7 +6,7 @@ from _glane.transforms.dairy import METHOD, profiles
 from _glane.transforms.dairy.analyses import mir_pct
 from _glane.transforms.dairy.herd import ch4_g_per_l
 from tests.dairy.herds import herd, run, tonnes
-from tests.harness import compute
+from tests.harness import TONNES_ONLY, compute
 
 SHIPPED = factors.load("dairy", METHOD.factor_tables)[0]
 
@@ -101,7 +101,7 @@ def analysed():
         tables["milk_production"] += rows["milk_production"][:1]
         sample = {"farm_id": name, "sampled_on": "2021-01-15", "technique": "gc", "unit": "pct_total_fa"}
         tables[f"milk_analyses_{name}"] = [sample | cells]
-    return compute("dairy", tables)
+    return compute("dairy", tables, **TONNES_ONLY)
 
 
 @pytest.mark.parametrize("name", ANALYSES)
@@ -122,21 +122,26 @@ def test_defaults_and_disagreements_are_told(analysed):
     assert analysed.warnings(farm_id="profile") == set()
 
 
-def test_several_analyses_of_a_month_give_the_mean_of_their_shares():
-    rows = herd("A")
-    rows["milk_analyses"].append(rows["milk_analyses"][-1] | {"sampled_on": "2021-12-28", "fa_up_to_c16": 56})
-    assert run(rows).table("herd_months").sort("month")["share_pct"][-1] == pytest.approx(58)
-
-
-def test_a_blank_analysis_counts_as_none():
-    """Beside another it changes nothing. Alone it leaves a gap, of which a year may have two and a reference none."""
-    herds = {name: herd(name) for name in ("beside", "alone", "three", "reference")}
+@pytest.fixture(scope="module")
+def result():
+    """Herds with more or fewer analyses than months."""
+    herds = {name: herd(name) for name in ("several", "beside", "alone", "three", "reference")}
     blank = {"fa_up_to_c16": "", "fat": 40}
-    herds["beside"]["milk_analyses"].append(herds["beside"]["milk_analyses"][-1] | blank | {"sample_id": 2})
+    added = {"several": {"sampled_on": "2021-12-28", "fa_up_to_c16": 56}, "beside": blank | {"sample_id": 2}}
+    for name, cells in added.items():
+        herds[name]["milk_analyses"].append(herds[name]["milk_analyses"][-1] | cells)
     for name, months in {"alone": [12], "three": [12, 13, 14], "reference": [0]}.items():
         for month in months:
             herds[name]["milk_analyses"][month] |= blank
-    result = run(*herds.values())
+    return run(*herds.values(), **TONNES_ONLY)
+
+
+def test_several_analyses_of_a_month_give_the_mean_of_their_shares(result):
+    assert result.table("herd_months", farm_id="several").sort("month")["share_pct"][-1] == pytest.approx(58)
+
+
+def test_a_blank_analysis_counts_as_none(result):
+    """Beside another it changes nothing. Alone it leaves a gap, of which a year may have two and a reference none."""
     assert result.warnings(farm_id="beside") == {"blank_analysis"}
     earned = [result.farm(name)["certifiable_tco2e"] for name in ("beside", "alone")]
     assert earned == pytest.approx([tonnes(5, 365), tonnes(5, 365 - 31)])

@@ -1,6 +1,7 @@
 import pytest
 
 from tests.dairy.herds import herd, run
+from tests.harness import TONNES_ONLY
 
 # Département, maize silage, summer grazing, the system given, and the system that annex 1 leads to.
 TREE = [
@@ -30,7 +31,8 @@ def placed():
         *(
             herd(f"F{number}", [2021], reference="generic", **dict(zip(columns, row[:4], strict=True)))
             for number, row in enumerate(TREE)
-        )
+        ),
+        **TONNES_ONLY,
     )
 
 
@@ -106,7 +108,9 @@ CASES = [
 @pytest.fixture(scope="module")
 def judged():
     herds = [rows for rows, _, _ in CASES]
-    return run(*herds, fed("no_fat", [("soja", 3, "")]), settings="start = 2021-01-01\nnotified = 2020-12-01")
+    return run(
+        *herds, fed("no_fat", [("soja", 3, "")]), settings="start = 2021-01-01\nnotified = 2020-12-01", **TONNES_ONLY
+    )
 
 
 @pytest.mark.parametrize(

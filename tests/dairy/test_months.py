@@ -1,6 +1,7 @@
 import pytest
 
 from tests.dairy.herds import PER_POINT, herd, run, tonnes
+from tests.harness import TONNES_ONLY
 
 
 def edited(rows, months, **cells):
@@ -134,6 +135,7 @@ def test_closed_cuts_later_data_and_requires_earlier():
         herd("waiting", [2022], start="2023-01-01"),
         herd("left", end="2021-12-31", herd_present_at_end="yes"),
         settings="start = 2021-01-01\nclosed = 2022",
+        **TONNES_ONLY,
     )
     assert result.farm("later")["gross_tco2e"] == pytest.approx(tonnes(5, 730))
     assert (result.farm("waiting")["gross_tco2e"], result.farm("waiting")["provisional"]) == (0, True)

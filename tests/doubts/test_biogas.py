@@ -110,6 +110,7 @@ def result():
         piped("swollen", waste={2021: 3000}, trip={"tonnes": 4000}),
         piped("twice", manure={"manure_t": 20000, "head": 1000, "volatile_solids_kg_per_head_year": 500}),
         factors={"biogas_animals": [{"animal": "made_up", "b0_m3_per_kg": 0.6, "source": "Made up"}]},
+        calendar=False,
     )
 
 
@@ -172,6 +173,6 @@ def test_honest_plants_have_little_in_doubt():
         )
         for name in lots[0]
     }
-    farms = compute("biogas", tables, biogas.SETTINGS).table("farm_reductions", status="credited")
+    farms = compute("biogas", tables, biogas.SETTINGS, calendar=False).table("farm_reductions", status="credited")
     assert farms.height > 10
     assert farms.filter(pl.col("in_doubt_tco2e") > 0.05 * pl.col("certifiable_tco2e"))["farm_id"].to_list() == []

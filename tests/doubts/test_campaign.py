@@ -13,7 +13,7 @@ from tests.commands import invoked
 from tests.dairy.herds import herd, together, tonnes
 from tests.harness import write
 
-pytestmark = pytest.mark.usefixtures("uncommented")
+pytestmark = pytest.mark.usefixtures("results_only")
 
 WHOLE = tonnes(5, 365)
 
@@ -117,11 +117,13 @@ def test_a_start_moved_in_the_settings_after_a_freeze_is_in_doubt(tmp_path):
 
 
 def test_a_later_year_of_a_plant_is_no_change_of_reference(tmp_path):
-    def run(years, solids_pct):
-        return pipeline.run(write(tmp_path, "biogas", piped("A", years, manure={"volatile_solids_pct": solids_pct})))
+    def run(years, **solids_pct):
+        plants = (piped(name, years, manure={"volatile_solids_pct": pct}) for name, pct in solids_pct.items())
+        return pipeline.run(write(tmp_path, "biogas", together(*plants)))
 
-    run((2021,), 5)
+    run((2021,), same=5, richer=5)
     glane.freeze(tmp_path)
-    assert in_doubt(run((2021, 2022), 5)) == 0
+    later = run((2021, 2022), same=5, richer=5.5)
+    assert later.doubts["farm_id"].to_list() == ["richer"]
     # A tenth more solids in the frozen year, less the 10 % of leakage.
-    assert in_doubt(run((2021, 2022), 5.5)) == pytest.approx(0.1 * BASELINE * 0.9)
+    assert in_doubt(later) == pytest.approx(0.1 * BASELINE * 0.9)

@@ -39,6 +39,7 @@ def result():
         edited(with_lever("low_reference"), production, "2020", "2021", milk_kg_per_cow_year=4000),
         edited(with_lever("technique"), analyses, "2021", **infrared),
         edited(herd("rejected"), production, "2021", cows=-1),
+        calendar=False,
     )
 
 
@@ -118,18 +119,6 @@ def test_a_slip_keeps_no_more_than_the_honest_herd(result, farm_id, code, left):
     assert farm["certifiable_tco2e"] - farm["in_doubt_tco2e"] == pytest.approx(left, abs=1e-9)
 
 
-def test_yields_are_judged_over_the_project_and_against_each_other():
-    production, quarter_more = "milk_production", {"milk_kg_per_cow_year": 10000, "milk_kg_per_cow_day": 31.25}
-    result = run(
-        edited(with_lever("good_month"), production, "2021-05", "2021-06", **quarter_more),
-        edited(with_lever("lasting"), production, "2021", **quarter_more),
-        edited(with_lever("daily_doubled"), production, "2020", milk_kg_per_cow_day=50),
-    )
-    assert doubts(result, "good_month") == {}
-    assert list(doubts(result, "lasting")) == [("implausible_yield", "equal_yields")]
-    assert doubts(result, "daily_doubled") == {("yield_basis", "farm"): pytest.approx(2 * WHOLE)}
-
-
 def growing(farm_id, *cows):
     tables = with_lever(farm_id, years=range(2020, 2026), shares=dict.fromkeys(map(str, range(2021, 2026)), 60))
     for year, count in enumerate(cows, 2020):
@@ -141,11 +130,21 @@ def yielding(tables, kg, *months):
     return edited(tables, "milk_production", *months, milk_kg_per_cow_year=kg, milk_kg_per_cow_day=kg / 320)
 
 
-def test_growth_and_the_gap_to_a_generic_system_are_no_slips():
-    def generic(farm_id, kg):
-        return yielding(with_lever(farm_id, years=(2021,), **GENERIC), kg, "2021")
+def generic(farm_id, kg):
+    return yielding(with_lever(farm_id, years=(2021,), **GENERIC), kg, "2021")
 
-    result = run(
+
+YIELDS = {
+    "good_month": yielding(with_lever("good_month"), 10_000, "2021-05", "2021-06"),
+    "lasting": yielding(with_lever("lasting"), 10_000, "2021"),
+    "daily_doubled": edited(with_lever("daily_doubled"), "milk_production", "2020", milk_kg_per_cow_day=50),
+}
+
+
+@pytest.fixture(scope="module")
+def changing():
+    return run(
+        *YIELDS.values(),
         growing("steady", 50, 56, 63, 70, 79, 88),
         growing("one_year", 50, 56, 63, 140, 79, 88),
         growing("every_year", 50, 112, 126, 140, 158, 176),
@@ -154,14 +153,25 @@ def test_growth_and_the_gap_to_a_generic_system_are_no_slips():
         generic("holstein", 11_000),
         generic("beyond", 13_000),
         yielding(generic("one_month", 7000), 11_000, "2021-05", "2021-06"),
+        calendar=False,
     )
-    assert set(result.table("doubts")["farm_id", "code"].rows()) == {
+
+
+def test_yields_are_judged_over_the_project_and_against_each_other(changing):
+    assert doubts(changing, "good_month") == {}
+    assert list(doubts(changing, "lasting")) == [("implausible_yield", "equal_yields")]
+    assert doubts(changing, "daily_doubled") == {("yield_basis", "farm"): pytest.approx(2 * WHOLE)}
+
+
+def test_growth_and_the_gap_to_a_generic_system_are_no_slips(changing):
+    raised = changing.table("doubts").filter(~pl.col("farm_id").is_in(list(YIELDS)))
+    assert set(raised["farm_id", "code"].rows()) == {
         *((farm_id, "implausible_milk") for farm_id in ("one_year", "every_year")),
         *((farm_id, "implausible_yield") for farm_id in ("beyond", "one_month")),
         ("tenfold", "implausible_herd"),
     }
-    honest = result.farm("steady")["certifiable_tco2e"]
-    for slip in map(result.farm, ("one_year", "every_year")):
+    honest = changing.farm("steady")["certifiable_tco2e"]
+    for slip in map(changing.farm, ("one_year", "every_year")):
         assert 0.85 * honest < slip["certifiable_tco2e"] - slip["in_doubt_tco2e"] <= honest
 
 
@@ -182,7 +192,7 @@ def constants(**values):
 
 
 def test_a_factor_that_lowers_the_gain_does_not_hide_one_that_raises_it():
-    result = run(with_lever("A"), factors=constants(gwp_ch4=50, milk_density_g_per_l=2062))
+    result = run(with_lever("A"), factors=constants(gwp_ch4=50, milk_density_g_per_l=2062), calendar=False)
     assert result.farm("A")["certifiable_tco2e"] == pytest.approx(WHOLE)
     assert doubts(result, "A") == {("method_factor_overridden", "gwp_ch4"): pytest.approx(WHOLE / 2)}
     assert result.table("doubts")["file", "line"].row(0) == ("factors/dairy_constants.csv", 2)
@@ -191,7 +201,7 @@ def test_a_factor_that_lowers_the_gain_does_not_hide_one_that_raises_it():
 def test_a_single_value_is_a_cause_and_counts_once_with_another_doubt():
     values = {"valeurs_personnalisees": "Table,Nom,Valeur,Source\ndairy_constants,gwp_ch4,50,Made up\n"}
     slip = edited(with_lever("A"), "milk_analyses", "2021-01", "2021-02", fa_up_to_c16=45)
-    result = run(slip, factors=values)
+    result = run(slip, factors=values, calendar=False)
     printed = tonnes(20, 31) + tonnes(5, 334)
     assert result.table("causes", cause="own_factors")["gross_tco2e"].item() == pytest.approx(printed)
     assert result.farm("A")["in_doubt_tco2e"] == pytest.approx(2 * printed - tonnes(5, 334))
@@ -203,19 +213,19 @@ def test_a_stand_in_may_be_replaced_by_a_value_near_it(share, codes):
     on_fat = {"unit": "g_per_100g_milk", "fat": 4}
     farm = edited(with_lever("A"), "milk_analyses", "2020", fa_up_to_c16=2.6 * share, **on_fat)
     farm = edited(farm, "milk_analyses", "2021", fa_up_to_c16=2.4 * share)
-    result = run(farm, factors=constants(fatty_acids_in_fat_frac=share))
+    result = run(farm, factors=constants(fatty_acids_in_fat_frac=share), calendar=False)
     assert result.farm("A")["certifiable_tco2e"] == pytest.approx(WHOLE)
     assert result.table("doubts")["code"].to_list() == codes
 
 
 def test_a_bound_cannot_be_moved():
     with pytest.raises(GlaneError) as refusal:
-        run(with_lever("A"), factors=constants(doubt_milk_ratio=100))
+        run(with_lever("A"), factors=constants(doubt_milk_ratio=100), calendar=False)
     assert [each["code"] for each in refusal.value.findings] == ["fixed_bound"]
 
 
 def test_a_drawn_herd_with_no_audit_result_is_in_doubt():
     audited = with_lever("A") | {"audit_results": [{"farm_id": "A", "verified_tco2e": WHOLE}]}
-    result = run(audited, with_lever("B"))
+    result = run(audited, with_lever("B"), calendar=False)
     assert result.table("doubts")["farm_id", "code"].rows() == [("B", "audit_result_missing")]
     assert result.farm("B")["in_doubt_tco2e"] == pytest.approx(WHOLE)

@@ -4,6 +4,7 @@ import pytest
 from pytest import approx
 
 from _glane.transforms import get_method
+from tests.harness import TONNES_ONLY
 from tests.pig.farms import SETTINGS, compute, farm
 
 PIG = get_method("pig")
@@ -24,6 +25,7 @@ def done():
     return compute(
         {"A": audited(40), "B": audited(50, "5", **digester), "C": farm(), "D": farm(other_aid="yes")},
         control_points=True,
+        **TONNES_ONLY,
     )
 
 
@@ -39,13 +41,13 @@ def test_the_gap_of_the_sample_is_taken_from_the_others(done):
 
 def test_a_blocking_point_voids_its_farm_and_counts_in_the_gap():
     """Nitrogen voids A, so the sample keeps 50 t of 100."""
-    assert certifiable(compute({"A": audited(50, "3"), "B": audited(50), "C": farm()})) == approx(
+    assert certifiable(compute({"A": audited(50, "3"), "B": audited(50), "C": farm()}, **TONNES_ONLY)) == approx(
         {"A": 0, "B": 50, "C": 25}
     )
 
 
 def test_a_sample_that_loses_everything_voids_the_others_by_the_audit():
-    done = compute({"A": audited(0), "B": farm()})
+    done = compute({"A": audited(0), "B": farm()}, **TONNES_ONLY)
     assert done.table("eligibility", outcome="failed").select("farm_id", "criterion").rows() == [
         ("A", "audit"),
         ("B", "audit"),
@@ -56,10 +58,10 @@ def test_a_sample_that_loses_everything_voids_the_others_by_the_audit():
 def test_a_drawn_farm_without_a_result_is_told_once_the_audit_has_some():
     """Five of the seven farms are drawn."""
     farms, settings = dict.fromkeys("ABCDEFG", farm()), f'{SETTINGS}\naudit_seed = "7"'
-    before = compute(farms, settings)
+    before = compute(farms, settings, **TONNES_ONLY)
     assert "audit_result_missing" not in before.warnings()
     *reported, withheld = before.table("audit_sample")["farm_id"]
-    after = compute(farms | dict.fromkeys(reported, audited(50)), settings)
+    after = compute(farms | dict.fromkeys(reported, audited(50)), settings, **TONNES_ONLY)
     told = after.table("findings", code="audit_result_missing")
     assert told.select("farm_id", "severity").rows() == [(withheld, "warning")]
     assert "indicative" not in told["message"].item()

@@ -7,6 +7,7 @@ from pytest import approx
 from _glane.contracts.pig import FACTOR_TABLES
 from _glane.contracts.pig.gte import STANDARD
 from _glane.factors import load
+from tests.harness import TONNES_ONLY
 from tests.pig.farms import by_gte, change, compute, keeping, last, made_up, year
 from tests.pig_air.farms import LITTER, route, unit
 
@@ -183,7 +184,7 @@ def told(request):
     factors["pig_milling"] = [milling | {"source": "made up"}]
     scraper = SHIPPED.table("pig_removals").filter(pl.col("manure_removal").str.contains("à plat"))
     factors["pig_removals"] = scraper.with_columns(pl.col("removal_nh3_factor") * 0.9, source=pl.lit("made up"))
-    return compute({name: farm for name, (_, farm) in BOUNDED.items()}, factors=factors)
+    return compute({name: farm for name, (_, farm) in BOUNDED.items()}, factors=factors, **TONNES_ONLY)
 
 
 @pytest.mark.parametrize("name", FARMS)

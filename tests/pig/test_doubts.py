@@ -4,6 +4,7 @@ import pytest
 from pytest import approx
 
 from _glane.flows.examples.pig_herd import TWICE_A_WEEK, Herd
+from tests.harness import TONNES_ONLY
 from tests.pig.farms import TYPICAL_KG, by_gte, change, compute, diagnostic, farm, nitrogen, year
 from tests.pig_air.farms import COVERED, messages, route, unit
 
@@ -251,7 +252,7 @@ OTHERS = {
 def done():
     farms = {name: each[0] for name, each in DOUBTS.items()} | {f"not {name}": each[2] for name, each in DOUBTS.items()}
     farms |= {name: by_gte(end) for name, end in UNLISTED.items()} | DIGESTERS | OTHERS
-    computed = compute(farms)
+    computed = compute(farms, calendar=False)
     assert computed.errors() == set()
     return computed
 
@@ -297,7 +298,7 @@ def test_a_blend_that_lacks_a_factor_does_not_lose_the_rebate():
     end = half_digested()
     change(end, "buildings", "Engraissement", floor="Caillebotis partiel", manure_removal="Vidange fictive")
     by_geep = by_gte(end, geep=True, levers=REMOVAL) | {"diagnostics": [START, END | {"housing_kgco2e": 45_000}]}
-    done = compute({"engine": removing(end=end), "geep": by_geep}, factors={"pig_removals": removals})
+    done = compute({"engine": removing(end=end), "geep": by_geep}, factors={"pig_removals": removals}, **TONNES_ONLY)
     assert (done.farm("engine")["status"], done.errors(farm_id="engine")) == ("rejected", {"missing_factor"})
     # The 25 t of housing go whole, and the 50 of feed stay.
     assert done.farm("geep")["certifiable_tco2e"] == approx(50)
@@ -335,7 +336,7 @@ def test_oddities_are_told(done):
 
 def test_a_workspace_may_still_give_a_tolerance_that_became_a_bound():
     factors = {"pig_constants": [{"name": "unusual_gain_frac", "value": 0.5, "source": "made up"}]}
-    done = compute({"A": farm()}, factors=factors)
+    done = compute({"A": farm()}, factors=factors, **TONNES_ONLY)
     assert (done.errors(), done.warnings()) == (set(), {"retired_constant"})
 
 

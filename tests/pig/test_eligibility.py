@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.harness import TONNES_ONLY
 from tests.pig.farms import SETTINGS, by_gte, compute, diagnostic, farm, nitrogen, year
 
 START, END = diagnostic("start", 2020), diagnostic("end", 2025, 0.9)
@@ -117,12 +118,13 @@ CASES = [
         digester("2020-11-01", tables={"diagnostics": [START | {"completed_on": "2020-12-31"}, END]}),
     ),
 ]
+WORDED = {"dated": dated("2020-12-31"), "two levers": farm(levers=["feed_conversion", "low_impact_feed"])}
 
 
 @pytest.fixture(scope="module")
 def done():
     settings = f'{SETTINGS}\ngeep_version = "5"\ngeep_released = 2025-08-15'
-    computed = compute({str(at): each[-1] for at, each in enumerate(CASES)}, settings)
+    computed = compute({str(at): each[-1] for at, each in enumerate(CASES)} | WORDED, settings, **TONNES_ONLY)
     assert computed.errors() == set()
     return computed
 
@@ -145,34 +147,37 @@ def test_the_share_of_specific_references(specific, generic, entrants, credited)
         + [farm(reference="generic")] * generic
         + [farm(reference="generic", new_entrant="yes")] * entrants
     )
-    totals = compute({str(at): each for at, each in enumerate(kinds)}).table("collective_totals").row(0, named=True)
+    totals = (
+        compute({str(at): each for at, each in enumerate(kinds)}, **TONNES_ONLY)
+        .table("collective_totals")
+        .row(0, named=True)
+    )
     assert (totals["credited_farms"], totals["audit_sample_size"]) == (credited, min(len(kinds), 5))
 
 
 def test_without_the_notification_a_reference_still_ends_within_a_year_of_the_start():
     farms = {"day": dated("2022-01-01"), "next_day": dated("2022-01-02")}
     farms |= {str(at): farm(diagnostic("start", at), END) for at in (2022, 2023)}
-    done = compute(farms, "start = 2021-01-01")
+    done = compute(farms, "start = 2021-01-01", **TONNES_ONLY)
     assert [done.outcome(name, "reference_window") for name in farms] == ["unverified", "failed"] * 2
 
 
 def test_a_rejected_generic_farm_cannot_help_the_share_in_silence():
     """One specific reference in two is enough, but not in three."""
-    done = compute({"A": farm(), "B": farm(reference="generic"), "C": farm(reference="generic", ramp_years=6)})
+    done = compute(
+        {"A": farm(), "B": farm(reference="generic"), "C": farm(reference="generic", ramp_years=6)}, **TONNES_ONLY
+    )
     assert (done.farm("C")["status"], done.outcome("B", "generic_share")) == ("rejected", "unverified")
 
 
 def test_a_farm_alone_in_its_project_need_not_give_its_sites():
-    assert compute({"A": farm()}).table("eligibility", criterion="own_sites").is_empty()
+    assert compute({"A": farm()}, **TONNES_ONLY).table("eligibility", criterion="own_sites").is_empty()
 
 
-def test_french_evidence_has_french_levers_and_dates():
-    farms = {"A": dated("2020-12-31"), "B": farm(levers=["feed_conversion", "low_impact_feed"])}
-    done = compute(farms)
-
+def test_french_evidence_has_french_levers_and_dates(done):
     def said(farm_id, criterion):
         return done.table("eligibility", farm_id=farm_id, criterion=criterion)["evidence_fr"].item()
 
-    assert said("B", "qualifying_lever") == "Leviers : Indice de consommation, Éco-aliments."
-    assert said("A", "reference_window").startswith("Diagnostic initial du 31/12/2020 ;")
-    assert said("B", "reference_window").startswith("Diagnostic initial de 2020 ;")
+    assert said("two levers", "qualifying_lever") == "Leviers : Indice de consommation, Éco-aliments."
+    assert said("dated", "reference_window").startswith("Diagnostic initial du 31/12/2020 ;")
+    assert said("two levers", "reference_window").startswith("Diagnostic initial de 2020 ;")

@@ -59,6 +59,14 @@ def with_geep(tables, **posts):
     return by_gte(tables, geep=True) | {"diagnostics": rows}
 
 
+def in_french(tables):
+    """Its GTE is a file of its own, under French headers."""
+    rows = [
+        {GTE[name].label if name != "farm_id" else name: cell for name, cell in row.items()} for row in tables["gte"]
+    ]
+    return tables | {"gte": [], "gte_fr": rows}
+
+
 FARMS = {
     "typical": by_gte(year()),
     "rmt": by_gte(like_rmt()),
@@ -72,6 +80,8 @@ FARMS = {
     "both": with_geep(year(), feed=1.0),
     "both_unchecked": with_geep(change(year(), "buildings", air_treatment="Biolaveur"), feed=1.3),
     "half_geep": by_gte(year()) | {"diagnostics": [diagnostic("start", 2020, 5)]},
+    "english": by_gte(year(herd=Herd(conversion=2.6))),
+    "french": in_french(by_gte(year(herd=Herd(conversion=2.6)))),
 }
 # Each farm's fault, with the words that its message must hold.
 FAULTS = {
@@ -257,10 +267,5 @@ def test_a_parameter_without_a_value_is_asked_for_by_the_option_that_needs_it(do
     assert "needs air_n2o_frac (Biolaveur)" in messages(done, "asked", "missing_factor")
 
 
-def test_french_headers_give_the_same_result():
-    tables = by_gte(year(herd=Herd(conversion=2.6)))
-    english = compute({"A": tables})
-    french = [
-        {GTE[name].label if name != "farm_id" else name: cell for name, cell in row.items()} for row in tables["gte"]
-    ]
-    assert compute({"A": tables | {"gte": french}}).farm("A")["gross_tco2e"] == approx(english.farm("A")["gross_tco2e"])
+def test_french_headers_give_the_same_result(done):
+    assert done.farm("french")["gross_tco2e"] == approx(done.farm("english")["gross_tco2e"])

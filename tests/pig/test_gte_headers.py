@@ -6,6 +6,7 @@ from pytest import approx
 from _glane.contracts.pig.gte import GTE
 from _glane.flows.ingest.headers import Vocabulary
 from _glane.flows.workspace.file_rules import FileRule
+from tests.harness import TONNES_ONLY
 from tests.pig.farms import by_gte, change, compute, keeping, last, year
 
 HEADERS = {
@@ -66,7 +67,8 @@ def done():
             "sold": by_gte(change(year(), "gte", piglets_sold=100)),
             "bought": by_gte(change(year(), "gte", piglets_bought=100)),
             "differ": by_gte(change(year(), "gte", piglets_sold=100, growers_sold=60)),
-        }
+        },
+        **TONNES_ONLY,
     )
 
 

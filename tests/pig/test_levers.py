@@ -99,7 +99,9 @@ LEVERS = {
 @pytest.fixture(scope="module")
 def done():
     return compute(
-        {lever: by_gte(end, start, levers=[lever]) for lever, (start, end, _, _) in LEVERS.items()}, factors=made_up()
+        {lever: by_gte(end, start, levers=[lever]) for lever, (start, end, _, _) in LEVERS.items()},
+        factors=made_up(),
+        calendar=False,
     )
 
 

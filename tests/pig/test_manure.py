@@ -3,6 +3,7 @@
 import pytest
 from pytest import approx
 
+from tests.harness import TONNES_ONLY
 from tests.pig.farms import by_gte, change, compute, last, made_up, year
 from tests.pig_air.chains import options
 from tests.pig_air.farms import COVERED, LITTER, route, unit
@@ -122,7 +123,7 @@ def test_digestate_is_stored_for_six_sevenths_of_the_period(done):
 
 
 def test_a_remaining_potential_is_never_negative():
-    as_printed = compute({"A": by_gte(FARMS["cogeneration"])}, factors=made_up())
+    as_printed = compute({"A": by_gte(FARMS["cogeneration"])}, factors=made_up(), **TONNES_ONLY)
     assert last(as_printed, "stores", "A", **STANDARD)["ch4_kg"] == 0
 
 

@@ -5,6 +5,7 @@ import polars as pl
 import pytest
 
 from _glane.flows.examples.pig_herd import BATCH, OPEN_STORE
+from tests.harness import TONNES_ONLY
 from tests.pig.farms import by_gte, compute, made_up
 from tests.pig.years import STORES, random_year
 from tests.pig_air.chains import negative_columns, total
@@ -31,7 +32,9 @@ def done():
     years |= {
         f"{stage} {name}": unabated(each, stage) for stage in ("housing", "stores") for name, each in years.items()
     }
-    computed = compute({name: by_gte(each) for name, each in years.items()}, factors=made_up(digester_yield_frac=0.9))
+    computed = compute(
+        {name: by_gte(each) for name, each in years.items()}, factors=made_up(digester_yield_frac=0.9), **TONNES_ONLY
+    )
     assert computed.errors() == set()
     assert all(computed.table(name).height for name in ("outdoors", "pits", "digesters", "covered_pits", "treatments"))
     return computed

@@ -3,6 +3,7 @@
 import pytest
 from pytest import approx
 
+from tests.harness import TONNES_ONLY
 from tests.pig.farms import SETTINGS, compute, diagnostic, farm
 
 START, END = diagnostic("start", 2020), diagnostic("end", 2025, 0.9)
@@ -92,7 +93,7 @@ ERRORS = {
 
 @pytest.fixture(scope="module")
 def done():
-    return compute({name: each[0] for name, each in AMOUNTS.items()} | ERRORS)
+    return compute({name: each[0] for name, each in AMOUNTS.items()} | ERRORS, **TONNES_ONLY)
 
 
 @pytest.mark.parametrize("name", AMOUNTS)
@@ -123,7 +124,9 @@ def test_the_farms_of_a_reference_year_have_one_corrective_factor():
         2019: [*[corrected(2019, 2.9)] * 3, plain, corrected(2019, 3.9)],
         2020: [farm(), corrected(2020, 3.3)],
     }
-    done = compute({f"{year} {at}": each for year, farms in years.items() for at, each in enumerate(farms)})
+    done = compute(
+        {f"{year} {at}": each for year, farms in years.items() for at, each in enumerate(farms)}, **TONNES_ONLY
+    )
     refused = done.table("findings", code="corrective_factor_differs")["farm_id"]
     assert sorted(refused) == ["2019 3", "2019 4", "2020 1"]
     assert set(done.table("farm_reductions", status="rejected")["farm_id"]) == set(refused)
@@ -132,6 +135,6 @@ def test_the_farms_of_a_reference_year_have_one_corrective_factor():
 def test_a_closed_year_counts_nothing_later_and_is_due():
     interim = diagnostic("intermediate", 2023, 0.95)
     farms = {"A": farm(START, interim, END), "B": farm(START, diagnostic("intermediate", 2022, 0.5), END)}
-    done = compute(farms, f"{SETTINGS}\nclosed = 2023")
+    done = compute(farms, f"{SETTINGS}\nclosed = 2023", **TONNES_ONLY)
     assert (done.farm("A")["gross_tco2e"], done.farm("A")["provisional"]) == (approx(15), True)
     assert (done.warnings(farm_id="A"), done.errors(farm_id="B")) == ({"outside_period"}, {"stops_short"})

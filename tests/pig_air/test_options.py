@@ -98,7 +98,7 @@ FARMS = {
 
 @pytest.fixture(scope="module")
 def done():
-    computed = compute(FARMS)
+    computed = compute(FARMS, calendar=False)
     assert computed.errors() == set()
     return computed
 
@@ -206,19 +206,26 @@ def test_an_empty_building_emits_nothing(done):
     assert done.table("air_emissions", farm_id="empty")["kg"].to_list() == [0] * 24
 
 
-def test_the_guides_own_names_for_land_and_limits_are_read():
+OVER, UNDER = ("yes", "Plus d'un mois", "oui", "TRUE", "1"), ("no", "moins d’un mois", "non", "FAUX", "0")
+
+
+@pytest.fixture(scope="module")
+def worded():
     plan = "Effluent épandu sur {} (dans le cadre du plan d'épandage)"
     lines = [spread("S", land=plan.format(land), share=50) for land in ("terres en propre", "autres terres")]
-    done = compute({"A": farm(buildings=[building(limit_type="MTD30.a0")], spreading=lines)})
-    assert sorted(done.table("spreading")["land"]) == ["other", "own"]
-    assert done.table("building_limits")["limit_type"].item() == "existing"
+    farms = {f"F{at}": farm(buildings=[building(stored_over_one_month=each)]) for at, each in enumerate(OVER + UNDER)}
+    farms["vague"] = farm(buildings=[building(stored_over_one_month="un mois")])
+    farms["named"] = farm(buildings=[building(limit_type="MTD30.a0")], spreading=lines)
+    return compute(farms, calendar=False)
 
 
-def test_the_time_in_the_building_may_be_given_in_the_guides_words():
-    over, under = ("yes", "Plus d'un mois", "oui", "TRUE", "1"), ("no", "moins d’un mois", "non", "FAUX", "0")
-    words = (*over, *under, "un mois")
-    done = compute({f"F{at}": farm(buildings=[building(stored_over_one_month=each)]) for at, each in enumerate(words)})
-    methane = [kg(done, f"F{at}", "CH4", source="housing") for at in range(len(over) + len(under))]
-    assert methane == pytest.approx([methane[0]] * len(over) + [methane[-1]] * len(under))
+def test_the_guides_own_names_for_land_and_limits_are_read(worded):
+    assert sorted(worded.table("spreading", farm_id="named")["land"]) == ["other", "own"]
+    assert worded.table("building_limits", farm_id="named")["limit_type"].item() == "existing"
+
+
+def test_the_time_in_the_building_may_be_given_in_the_guides_words(worded):
+    methane = [kg(worded, f"F{at}", "CH4", source="housing") for at in range(len(OVER + UNDER))]
+    assert methane == pytest.approx([methane[0]] * len(OVER) + [methane[-1]] * len(UNDER))
     assert methane[0] > methane[-1]
-    assert done.errors(farm_id=f"F{len(words) - 1}") == {"unknown_choice"}
+    assert worded.errors(farm_id="vague") == {"unknown_choice"}

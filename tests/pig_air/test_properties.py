@@ -75,7 +75,8 @@ def done():
     farms = {str(seed): random_farm(Random(seed)) for seed in range(FARMS)}
     stages = ("housing", "storage", "spreading_own")
     computed = compute(
-        farms | {f"{stage} {name}": unabated(each, stage) for stage in stages for name, each in farms.items()}
+        farms | {f"{stage} {name}": unabated(each, stage) for stage in stages for name, each in farms.items()},
+        calendar=False,
     )
     assert computed.errors() == set()
     return computed

@@ -28,7 +28,8 @@ def done():
             "both": farm(farms=[{"region": "Bretagne", "department": "Finistère"}]),
             "neither": farm(farms=[{"department": "Finistère"}]),
             "unheated": farm(manure_units=unheated, manure_routes=[route("B", "D"), route("D", "S")]),
-        }
+        },
+        calendar=False,
     )
 
 

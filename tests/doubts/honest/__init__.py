@@ -31,7 +31,8 @@ def computed(kind, count, seed):
     for number in range(count):
         for name, rows in module.farm(Random(f"{kind}-{seed}-{number}")).items():
             tables[name] += [row | {"farm_id": f"F{number}"} for row in rows]
-    return compute(kind.split("_")[0], {name: rows for name, rows in tables.items() if rows}, module.SETTINGS)
+    filled = {name: rows for name, rows in tables.items() if rows}
+    return compute(kind.split("_")[0], filled, module.SETTINGS, calendar=False)
 
 
 def shares(result):

@@ -111,7 +111,7 @@ def outcomes(method, count, seed=0):
         )
         for name in subject.tables
     }
-    rows = compute(method, tables, subject.settings, subject.factors).table("farm_reductions")
+    rows = compute(method, tables, subject.settings, subject.factors, calendar=False).table("farm_reductions")
     rows = rows.with_columns(outside_doubt=pl.col("certifiable_tco2e") - pl.col("in_doubt_tco2e"))
     honest = rows.filter(farm_id=HONEST).row(0, named=True)
     told = pl.DataFrame({"farm_id": list(farms)[1:], "slip": list(made)})

@@ -1,4 +1,4 @@
-"""The trail of the routes that the demo does not take, and the query of equation 31."""
+"""The trail of the arable routes that the demo does not take, and the query of equation 31."""
 
 import re
 from pathlib import Path
@@ -8,35 +8,27 @@ import pytest
 
 import glane
 from _glane.flows.reports.methods import arable_defaults, arable_levers
-from _glane.flows.reports.stored import Stored
-from _glane.flows.run import pipeline
-from _glane.warehouse.access import current_run
-from _glane.warehouse.store import Store
-from tests.arable import regional
-from tests.arable.farms import SETTINGS, tables
+from _glane.warehouse.trail import explain
 from tests.arable.routes import ROUTES
-from tests.harness import PROJECT, walk, write
+from tests.harness import PROJECT, walk
 
 PAGE = (Path(__file__).parents[2] / "docs" / "arable.md").read_text(encoding="utf-8")
 
 
 @pytest.fixture(scope="module")
-def workspace(tmp_path_factory):
-    inputs = tables({name: farm for name, (farm, _) in ROUTES.items()})
-    pipeline.run(root := write(tmp_path_factory.mktemp("arable"), "arable", inputs, SETTINGS, regional.FACTORS))
-    return root
+def stored(routes_of):
+    return routes_of("arable")
 
 
 @pytest.mark.parametrize("farm", ROUTES)
-def test_tonnes_lead_to_the_cells_that_made_them(workspace, farm):
-    nodes = [node for child in glane.explain(workspace, PROJECT, farm)["children"] for node in walk(child)]
+def test_tonnes_lead_to_the_cells_that_made_them(stored, farm):
+    nodes = [node for child in explain(stored.run, PROJECT, farm)["children"] for node in walk(child)]
     assert ROUTES[farm][1] <= {
         f"{node['table']}.{node['name']}" for node in nodes if node["kind"] in ("input", "factor")
     }
 
 
-def test_the_reports_say_what_rests_on_defaults(workspace):
-    stored = Stored(store := Store(workspace / "warehouse"), current_run(store), PROJECT)
+def test_the_reports_say_what_rests_on_defaults(stored):
     used, _ = (listing.records("defaults") for listing in arable_defaults.listings(stored))
     terms = dict(
         stored.result("reduction_terms").filter(farm_id="defaults").group_by("term").agg(pl.sum("gross_tco2e")).rows()
@@ -55,6 +47,7 @@ def test_the_manual_maps_every_equation():
     assert re.findall(r"^\| (\d+) \| [A-Z]", PAGE, re.MULTILINE) == [str(number) for number in range(1, 32)]
 
 
-def test_the_manuals_query_gives_the_overall_rebate(workspace):
+def test_the_manuals_query_gives_the_overall_rebate(stored):
     (query,) = re.findall(r"```sql\n(.*?)```", PAGE, re.DOTALL)
+    workspace = stored.store.root.parent
     assert glane.query(workspace, query).filter(farm_id="tool")["overall_rebate"].item() == pytest.approx(0.2)

@@ -62,18 +62,18 @@ def ingested(root, staging, count):
 @pytest.mark.parametrize("separator", [",", ";"])
 def test_a_file_that_is_read_in_pieces_gives_the_same_rows_and_lines(tmp_path, monkeypatch, separator):
     """With a title, blank lines, a cell on two lines, a faulty cell, and no line end after the last row."""
-    tables = together(*(herd(f"F{number}") for number in range(6)))
+    tables = together(*(herd(f"F{number}") for number in range(3)))
     lines = ["Made-up title", separator.join([*tables["milk_production"][0], "remark"])]
     for at, row in enumerate(tables["milk_production"]):
-        cells = row | {"cows": "soixante"} if at == 130 else row
+        cells = row | {"cows": "soixante"} if at == 58 else row
         remark = '"on\ntwo lines"' if at % 17 == 0 else "none"
         lines += [separator.join([*map(str, cells.values()), remark]), *[""] * (at % 11 == 0) * 2]
     root = write(tmp_path / "workspace", "dairy", tables | {"milk_production": "\n".join(lines).rstrip()})
-    assert Computed(root, doubts=False).table("farm_reductions")["status"].to_list() == ["credited"] * 5 + ["rejected"]
+    assert Computed(root, doubts=False).table("farm_reductions")["status"].to_list() == ["credited"] * 2 + ["rejected"]
     whole = ingested(root, tmp_path / "whole", 1)
-    assert (whole["milk_production"].height, "soixante" in whole["findings"]["value"]) == (6 * 24, True)
+    assert (whole["milk_production"].height, "soixante" in whole["findings"]["value"]) == (3 * 24, True)
     monkeypatch.setattr(project, "_WAITING_BYTES", 500)
-    monkeypatch.setattr(partitions, "HELD_BYTES", 10_000)  # Rows go to disk several times.
+    monkeypatch.setattr(partitions, "HELD_BYTES", 2000)  # Rows go to disk several times.
     for size in (1, 97):
         monkeypatch.setattr(delimited, "PIECE_BYTES", size)
         in_pieces = ingested(root, tmp_path / f"by {size}", 2)

@@ -58,17 +58,22 @@ def put_back_after(root):
 
 
 @contextmanager
-def results_only():
+def results_only(but=""):
     """Databases lack their comments, the factors and the methods' own tables, which take a third of a small run.
 
     For tests that publish often and read none of those. A shared fixture publishes inside it, as a test does.
+    `but` names tables of a method to keep.
     """
-    for_scripts = catalogue._method_tables
+    named_tables = catalogue._method_tables
+
+    def method_tables(db, folders, relation, named_in=but):
+        return named_tables(db, folders, relation, named_in) if named_in else []
+
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(catalogue, "_comment", lambda *_: None)
         patch.setattr(catalogue, "_columns", lambda *_: set())
         patch.setattr(catalogue, "_factors", lambda *_: [])
-        patch.setattr(catalogue, "_method_tables", lambda *given: for_scripts(*given) if given[3:] else [])
+        patch.setattr(catalogue, "_method_tables", method_tables)
         yield
 
 

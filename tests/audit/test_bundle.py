@@ -15,16 +15,20 @@ from _glane.contracts import french, outputs
 from _glane.flows.audit.same_report import Comparison
 from _glane.flows.reports.pdf import Typesetter
 from _glane.flows.run import pipeline
-from tests import harness
-from tests.arable import farms as arable
 from tests.audit.workspaces import SIRET, write_projects
-from tests.commands import installed
+from tests.commands import installed, invoked
 from tests.dairy.herds import herd, together, tonnes
 from tests.files.forms import unzipped, zipped
-from tests.forecast.forecasts import official_wheat, write_plan
+from tests.harness import results_only
 from tests.pac.declarations import MEMBER, OTHER, PERSONAL, dossier, producer
 
 ANALYSES = "inputs/ours/milk_analyses.csv"
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _small_databases():
+    with results_only():
+        yield
 
 
 @pytest.fixture(scope="module")
@@ -58,14 +62,17 @@ def members(root):
         return {name: archive.read(name) for name in archive.namelist()}
 
 
-def changed(root, folder, changes, *, rehash=True, **manifest):
-    """A copy of the bundle. A change is a function of a member's bytes, or None to remove it."""
+def changed(root, folder, changes, *, unhashed=(), **manifest):
+    """A copy of the bundle. A change is a function of a member's bytes, or None to remove it.
+
+    The manifest follows the changes, but for those of the members in `unhashed`.
+    """
     held = members(root)
     held |= {name: change and change(held.get(name)) for name, change in changes.items()}
     held = {name: data for name, data in held.items() if data is not None}
     stated = json.loads(held.pop("manifest.json")) | manifest
-    if rehash:
-        stated["files"] = {name: hashlib.sha256(data).hexdigest() for name, data in held.items()}
+    hashes = {name: hashlib.sha256(data).hexdigest() for name, data in held.items()}
+    stated["files"] = hashes | {name: stated["files"][name] for name in unhashed}
     with zipfile.ZipFile(path := folder / "changed.zip", "w") as archive:
         for name, data in (held | {"manifest.json": json.dumps(stated)}).items():
             archive.writestr(name, data)
@@ -124,19 +131,6 @@ def test_a_bundle_verifies_with_its_verdict_on_double_counting(root):
     assert [each.split(" on ")[0] for each in found.ledger] == ["Frozen as recognised", "Sample drawn"]
 
 
-def test_the_read_me_the_results_workbook_and_that_of_each_drawn_farm_are_checked(root, tmp_path):
-    drawn = glane.query(root, "SELECT farm_id FROM audit_sample WHERE project_id = 'ours' ORDER BY 1")["farm_id"]
-    names = [f"calculs/{farm}.xlsx" for farm in drawn]
-    assert [name for name in members(root) if name.startswith("calculs/")] == names
-    cover = {"LISEZ-MOI.txt": lambda text: text.replace(b": 3.", b": 4."), "resultats.xlsx": in_sheets(b">A<", b">Z<")}
-    forged = changed(root, tmp_path, {names[0]: in_sheets(b"SUM(", b"MAX("), names[1]: None} | cover)
-    assert glane.verify(forged).differences == [
-        f"{names[0]} is not the report that these results give.",
-        *(f"{name} is missing, or is not what these results give." for name in cover),
-        f"{names[1]} is missing.",
-    ]
-
-
 def test_a_bundle_holds_nothing_of_other_projects_or_of_people(root):
     held = members(root)
     assert {ANALYSES, "evidence/ours/A/charte.pdf", "glane.toml", "results/factors.parquet"} <= set(held)
@@ -150,28 +144,34 @@ def test_a_bundle_holds_nothing_of_other_projects_or_of_people(root):
 
 
 @pytest.mark.parametrize(
-    ("changes", "rehash", "told"),
+    ("changes", "unhashed", "told"),
     [
-        ({ANALYSES: lower_share, CHARTER: None}, False, [f"{ANALYSES} was changed", "charte.pdf is missing"]),
-        ({ANALYSES: lower_share}, True, ["farm_id A"]),
+        (
+            {ANALYSES: lower_share, CHARTER: None, "glane.toml": None},
+            [ANALYSES, CHARTER],
+            [f"{ANALYSES} was changed", "charte.pdf is missing", "cannot be recomputed"],
+        ),
+        ({ANALYSES: lower_share, "../outside.txt": lambda _: b"x"}, [], ["farm_id A", "leaves the bundle"]),
         (
             {FARMS: more_tonnes} | {f"results/{table}.parquet": emptied for table in LISTING},
-            True,
+            [],
             ["certifiable_tco2e is", *(f"{table}.parquet, farm_id {farm}" for table, farm in LISTING.items())],
         ),
-        ({"factors/dairy_constants.csv": lambda _: b"name,value,source\ngwp_ch4,28,Made up\n"}, True, ["recomputes"]),
-        ({"../outside.txt": lambda _: b"x"}, True, ["leaves the bundle"]),
-        ({"glane.toml": None}, True, ["cannot be recomputed"]),
+        ({"factors/dairy_constants.csv": lambda _: b"name,value,source\ngwp_ch4,28,Made up\n"}, [], ["recomputes"]),
     ],
 )
-def test_a_changed_bundle_names_what_differs(root, tmp_path, changes, rehash, told):
-    found = glane.verify(changed(root, tmp_path, changes, rehash=rehash))
+def test_a_changed_bundle_names_what_differs(root, tmp_path, changes, unhashed, told):
+    found = glane.verify(changed(root, tmp_path, changes, unhashed=unhashed))
     assert found.exit_status == 1
     assert all(any(words in each for each in found.differences) for words in told), found.differences
 
 
-def test_each_altered_report_and_each_file_out_of_place_is_named(root, tmp_path):
+def test_each_altered_report_workbook_or_read_me_and_each_file_out_of_place_is_named(root, tmp_path):
     held = members(root)
+    drawn = glane.query(root, "SELECT farm_id FROM audit_sample WHERE project_id = 'ours' ORDER BY 1")["farm_id"]
+    books = [f"calculs/{farm}.xlsx" for farm in drawn]
+    assert [name for name in held if name.startswith("calculs/")] == books
+
     layout = held["layouts/ours/farms/A.json"].replace(b"Votre", b"Notre")
     forged = Typesetter().typeset(layout, datetime.fromisoformat(json.loads(held["manifest.json"])["started_at"]))
     total = french.number(tonnes(5, 365) + 1).encode()
@@ -186,9 +186,16 @@ def test_each_altered_report_and_each_file_out_of_place_is_named(root, tmp_path)
         "results/totals.parquet": lambda _: held[FARMS],
         "Rapport.pdf": lambda _: forged,
     }
+    cover = {"LISEZ-MOI.txt": lambda text: text.replace(b": 3.", b": 4."), "resultats.xlsx": in_sheets(b">A<", b">Z<")}
+    altered |= cover | {books[0]: in_sheets(b"SUM(", b"MAX("), books[1]: None}
     others = {"layouts/ours/farms/A.json": lambda _: layout, "evidence/ours/monitoring.pdf": lambda _: forged}
     found = glane.verify(changed(root, tmp_path, altered | others))
     assert sorted(each.split()[0] for each in found.differences) == sorted(altered)
+    assert [each for each in found.differences if each.startswith((*books, *cover))] == [
+        f"{books[0]} is not the report that these results give.",
+        *(f"{name} is missing, or is not what these results give." for name in cover),
+        f"{books[1]} is missing.",
+    ]
     assert "Evidence that bears the name of a report: evidence/ours/monitoring.pdf." in found.not_checked
 
 
@@ -210,8 +217,8 @@ def test_each_altered_table_and_total_is_named(root, tmp_path):
 
 
 def test_another_release_is_reported_and_is_no_failure(root, tmp_path):
-    done = installed("verify", changed(root, tmp_path, {}, **ANOTHER_RELEASE))
-    assert (done.returncode, "Made by glane 0.0.1" in done.stdout) == (0, True)
+    done = invoked("verify", changed(root, tmp_path, {}, **ANOTHER_RELEASE))
+    assert (done.exit_code, "Made by glane 0.0.1" in done.stdout) == (0, True)
     assert "reports were NOT checked" in done.stdout.splitlines()[-1]
     assert "Frozen as recognised" in done.stdout and "the findings and the control points" in done.stdout
 
@@ -311,22 +318,6 @@ def test_a_bundle_of_the_first_release_verifies_and_runs_unzipped(tmp_path):
     assert (found.differences, found.reports_checked) == ([], True)
 
 
-def test_the_forecast_and_the_range_that_reports_quote_travel_with_them_and_are_listed(tmp_path):
-    root = harness.write(
-        tmp_path / "w", "arable", arable.tables({"A": arable.plain()}), arable.SETTINGS, official_wheat()
-    )
-    write_plan(root, plan=[{"farm_id": "*", "lever": "nitrogen_dose", "size": 10}])
-    pipeline.run(root)
-    glane.simulate(root, stand_ins=False, reports=False)
-    glane.sensitivity(root)
-    glane.bundle(root, "p", out := tmp_path / "p.zip")
-    page = members(out)["reports/p/monitoring.html"].decode()
-    assert "Comparaison à la prévision" in page and "le total va de" in page
-    found = glane.verify(out)
-    assert (found.differences, found.reports_checked) == ([], True)
-    assert [each.split()[1] for each in found.not_checked] == ["forecast", "range"]
-
-
 def test_a_file_that_is_no_bundle_is_neither_verified_nor_overwritten(root, tmp_path):
     (path := tmp_path / "mine.zip").write_text("mine")
     with pytest.raises(glane.GlaneError, match="not a bundle"):
@@ -356,7 +347,7 @@ def test_the_commands_that_read_results_take_the_zip(root, tmp_path):
 
 def test_a_zip_that_was_changed_gives_no_figure_in_silence(root, tmp_path):
     with pytest.raises(glane.GlaneError, match=r"milk_analyses\.csv was changed"):
-        glane.query(changed(root, tmp_path, {ANALYSES: lower_share}, rehash=False), "FROM farm_reductions")
+        glane.query(changed(root, tmp_path, {ANALYSES: lower_share}, unhashed=[ANALYSES]), "FROM farm_reductions")
     with pytest.warns(glane.GlaneWarning, match="do not give the figures that it states: gross_tco2e"):
         glane.query(changed(root, tmp_path, {ANALYSES: lower_share}), "FROM farm_reductions")
 

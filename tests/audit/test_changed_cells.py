@@ -3,11 +3,12 @@ import pytest
 import glane
 from _glane.flows.run import pipeline
 from tests.biogas.plants import delivery, plant
-from tests.harness import write
+from tests.harness import without_doubts, write
 
 pytestmark = pytest.mark.usefixtures("results_only")
 
 
+@without_doubts()
 def test_diff_names_each_cell_and_row_and_no_row_that_only_moved(tmp_path):
     tables = plant("A", years=(2021, 2022))
     pipeline.run(write(tmp_path, "biogas", tables))

@@ -23,6 +23,7 @@ def test_a_folder_goes_to_a_farm_only_where_one_can_be_meant():
     assert farm_folders(names, farms) == {"3": "0003", "07": "07", "AB": "AB", MACOS: "Prés"}
 
 
+@pytest.mark.usefixtures("results_only")
 def test_a_bundle_and_control_points_take_the_same_folders_and_the_rest_is_named(tmp_path):
     root = harness.write(tmp_path / "w", "dairy", together(herd("0003"), herd("Prés"), herd("b")))
     taken = ["p/3/charte.pdf", f"p/{MACOS}/charte.pdf", "p/B/charte.pdf", "p/B/Charte.pdf", "p/B/a:b?.pdf"]

@@ -18,6 +18,11 @@ def audited(farm_id, verified, *faults, **farm):
 @pytest.fixture(scope="module")
 def result():
     cause = {"cause_column": "farms.department", "cause_value": "35"}
+    generic = herd("generic", reference="generic", generic_system=1, generic_grounds="Pas d’analyses")
+    for row in generic["milk_production"]:
+        row["milk_kg_per_cow_year"] = 10120.5
+    faulty = herd("faulty")
+    faulty["milk_production"][0]["cows"] = "1e999"
     return run(
         audited("lowered", 5, banned_feeds="no"),
         audited("nothing", 0),
@@ -28,6 +33,8 @@ def result():
         audited("no_such_point", WHOLE, {"point": 99}),
         herd("neighbour", department=35),
         herd("elsewhere", department=15),
+        generic,
+        faulty,
         control_points=True,
     )
 
@@ -62,7 +69,8 @@ def test_a_drawn_farm_needs_no_result_where_no_gap_is_shared(result):
 def test_before_and_after_are_both_kept(result):
     effects = result.table("audit_effects", farm_id="blocked")
     assert effects.select("before_tco2e", "after_tco2e").row(0) == (pytest.approx(WHOLE), 0)
-    assert result.table("rebates").select("farm_id", "rebate", "tco2e").rows() == [
+    rebates = result.table("rebates").remove(farm_id="generic", rebate="generic_reference")
+    assert rebates.select("farm_id", "rebate", "tco2e").rows() == [
         ("lowered", "audit_correction", pytest.approx(WHOLE - 5))
     ]
     assert result.outcome("minor", "audit") == "unverified"
@@ -78,15 +86,9 @@ def test_a_control_point_says_whether_a_criterion_is_met(result):
     assert observed.endswith("non.")
 
 
-def test_control_points_write_numbers_as_the_reports_do():
-    tables = herd("A", reference="generic", generic_system=1, generic_grounds="Pas d’analyses")
-    for row in tables["milk_production"]:
-        row["milk_kg_per_cow_year"] = 10120.5
-    faulty = herd("B")
-    faulty["milk_production"][0]["cows"] = "1e999"
-    result = run(tables, faulty, control_points=True)
-    observed = dict(result.table("control_points", farm_id="A").select("point", "observed").rows())
+def test_control_points_write_numbers_as_the_reports_do(result):
+    observed = dict(result.table("control_points", farm_id="generic").select("point", "observed").rows())
     assert "Pas d’analyses. " in observed["6"]
     assert "10\u202f120,5 kg/vache/an" in observed["7"]
-    assert observed["11"] == f"{french.tonnes(result.farm('A')['certifiable_tco2e'])}."
-    assert result.farm("B")["status"] == "rejected"
+    assert observed["11"] == f"{french.tonnes(result.farm('generic')['certifiable_tco2e'])}."
+    assert result.farm("faulty")["status"] == "rejected"

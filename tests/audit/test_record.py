@@ -14,12 +14,16 @@ import glane
 from _glane.flows.run import pipeline
 from tests.commands import installed
 from tests.dairy.herds import herd, together, tonnes
-from tests.harness import put_back_after, write
-
-pytestmark = pytest.mark.usefixtures("uncommented")
+from tests.harness import put_back_after, results_only, write
 
 # A and B lower their share by 5 points for a year. In the first run, which is frozen, B had lowered it by 10.
 GAIN = tonnes(5, 365)
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _small_databases():
+    with results_only(but="milk_analyses"):
+        yield
 
 
 @pytest.fixture(scope="module")
@@ -77,10 +81,13 @@ COMMANDS = {
 }
 
 
-def damage(root, kind, draw):
+def stored_files(root):
+    return sorted(path for path in (root / "warehouse").rglob("*") if path.is_file() and path.name != ".lock")
+
+
+def damage(root, everything, kind, seed):
     """Most files of a store are empty tables and old runs, so the draw leans to those that hold the figures."""
-    store = root / "warehouse"
-    everything = sorted(path for path in store.rglob("*") if path.is_file() and path.name != ".lock")
+    draw = random.Random(f"{kind} {seed}")
     telling = ("reduction_terms", "farm_reductions", "milk_analyses", "ledger", "receipts", "manifest", "duckdb")
     current = [each for each in everything if "runs" not in each.parts or each.is_relative_to(last_run(root))]
     path = draw.choice(draw.choice([everything, *([p for p in current if word in str(p)] for word in telling)]))
@@ -101,19 +108,33 @@ def damage(root, kind, draw):
     return path
 
 
-@pytest.mark.filterwarnings("ignore::glane.GlaneWarning")
-@pytest.mark.parametrize("seed", range(2))
-@pytest.mark.parametrize("kind", ["lost", "cut", "doubled", "swapped", "stray"])
-def test_after_any_damage_each_command_is_true_or_says_how_to_recover(root, kind, seed):
-    path, refusals = damage(root, kind, random.Random(f"{kind} {seed}")), {}
+def refusals(root, damaged):
+    """By command. One that does not refuse must be true."""
+    told = {}
     for name, is_true in COMMANDS.items():
         try:
-            assert is_true(root), (name, path)
+            assert is_true(root), (name, damaged)
         except glane.GlaneError as refusal:
-            refusals[name] = str(refusal)
-    assert all("Restore" in each or "`glane run`" in each for each in refusals.values()), refusals
-    assert kind not in ("doubled", "stray") or not refusals, path
-    assert "run" not in refusals or "ledger" in refusals["run"]
+            told[name] = str(refusal)
+    return told
+
+
+@pytest.mark.filterwarnings("ignore::glane.GlaneWarning")
+@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("kind", ["lost", "cut", "swapped"])
+def test_after_any_damage_each_command_is_true_or_says_how_to_recover(root, kind, seed):
+    told = refusals(root, damage(root, stored_files(root), kind, seed))
+    assert all("Restore" in each or "`glane run`" in each for each in told.values()), told
+    assert "run" not in told or "ledger" in told["run"]
+
+
+@pytest.mark.filterwarnings("ignore::glane.GlaneWarning")
+def test_among_doubled_and_stray_files_each_command_is_true(root):
+    """None may cause a refusal, so none can hide another."""
+    own = stored_files(root)
+    damaged = [damage(root, own, kind, seed) for kind in ("doubled", "stray") for seed in range(2)]
+    assert len(stored_files(root)) == len(own) + 4
+    assert refusals(root, damaged) == {}, damaged
 
 
 def test_a_conflicted_copy_is_named_and_never_read(root):

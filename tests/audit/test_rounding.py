@@ -13,12 +13,14 @@ def test_confirming_the_printed_figure_corrects_nothing():
         *(
             herds.herd(name) | {"audit_results": [{"farm_id": name, "verified_tco2e": amount}]}
             for name, amount in verified.items()
-        )
+        ),
+        doubts=False,
     )
     assert result.table("rebates").select("farm_id", "tco2e").rows() == [("lowered", approx(0.01))]
 
 
 def test_nor_does_it_make_a_gap_for_the_other_farms():
     """The default pig farm gains 50 t."""
-    result = farms.compute({"A": farms.farm(tables={"audit_results": [{"verified_tco2e": 49.996}]}), "B": farms.farm()})
+    confirmed = farms.farm(tables={"audit_results": [{"verified_tco2e": 49.996}]})
+    result = farms.compute({"A": confirmed, "B": farms.farm()}, doubts=False)
     assert result.table("farm_reductions")["certifiable_tco2e"].to_list() == approx([50, 50], abs=1e-9)

@@ -12,10 +12,10 @@ from tests.arable.farms import REFERENCE, Project, plain, tool
 from tests.biogas import plants
 from tests.commands import invoked
 from tests.dairy import herds
-from tests.harness import write
+from tests.harness import without_doubts, write
 from tests.pig import farms as pig
 
-project = Project("start = 2020-09-01\nnotified = 2020-06-15")
+project = Project("start = 2020-09-01\nnotified = 2020-06-15", doubts=False)
 PLAIN = project(plain())
 BLANK = project(plain(years=(2017, 2018, 2019, *range(2021, 2026)), blank_year="yes"))
 LATER = project(plain(years=range(2019, 2024), start="2021-06-01"))
@@ -74,7 +74,7 @@ def test_arable_campaigns_that_lack_data_even_on_a_rejected_farm():
     assert [missing(result, each) for each in (PLAIN, BLANK, LEAVER, EXCUSED, SEMI, GENERIC, FROM_TOOL)] == [[]] * 7
 
 
-alone = Project()
+alone = Project(doubts=False)
 alone(plain().add("audit_results", verified_tco2e=100))
 
 
@@ -92,7 +92,7 @@ def test_pig_diagnostics():
     )
     nitrogen = {"nitrogen": [pig.nitrogen(2020), pig.nitrogen(2025)]}
     result = pig.compute(
-        {"A": pig.farm(start, middle, end, tables=nitrogen), "B": pig.farm(start, reference="generic")}
+        {"A": pig.farm(start, middle, end, tables=nitrogen), "B": pig.farm(start, reference="generic")}, doubts=False
     )
     # 18 months before the notification of 1 October 2020, and 12 after.
     assert when(result, "first_diagnostic", "A") == [(None, None, "2019-04-01", "2021-10-01")]
@@ -108,7 +108,9 @@ def test_pig_diagnostics():
 
 
 def test_dairy_counts_whole_months():
-    result = herds.run(herds.herd("A", skip=["2020-03"]), herds.herd("B", reference="generic", start="2021-01-15"))
+    result = herds.run(
+        herds.herd("A", skip=["2020-03"]), herds.herd("B", reference="generic", start="2021-01-15"), doubts=False
+    )
     assert when(result, "reference", "A") == [(2020, 2020, "2020-01-01", "2020-12-31")]
     assert (when(result, "reference", "B"), when(result, "project", "B")) == (
         [],
@@ -119,6 +121,7 @@ def test_dairy_counts_whole_months():
     assert asked["period", "month", "subject"].rows() == [("reference", date(2020, 3, 1), "milk_analyses")]
 
 
+@without_doubts()
 def test_an_open_period_is_stored_once_and_owes_more_as_years_pass():
     result = plants.run(plants.plant("A"), plants.plant("B", end="2021-12-31"))
     assert (when(result, "project"), missing(result, "B")) == ([(2021, None, "2021-01-01", None)], [])
@@ -129,6 +132,7 @@ def test_an_open_period_is_stored_once_and_owes_more_as_years_pass():
     assert asked_by(stored, date(2024, 12, 31))["year", "late"].rows() == [(2022, True), (2023, True), (2024, False)]
 
 
+@without_doubts()
 def test_check_shows_the_calendar_as_it_stands_on_the_day(tmp_path):
     write(tmp_path, "dairy", herds.together(herds.herd("A"), herds.herd("B", end="2021-12-31")))
     outcome = pipeline.check(tmp_path)

@@ -19,7 +19,8 @@ project = Project(
         ),
         "fertiliser_energy": made_up({"product": "Ammonitrate", "mj_per_kg_n": 50}),
     }
-    | regional.FACTORS
+    | regional.FACTORS,
+    doubts=False,
 )
 
 
@@ -288,7 +289,7 @@ def test_every_farm_lists_every_indicator_with_a_value_or_a_need():
     assert (rows["project"].is_null() == rows["needs_fr"].is_not_null()).all()
 
 
-pair = Project()
+pair = Project(doubts=False)
 pair(plain())
 pair(plain(doses=(500, 100)).set("crops", area_ha=300).set("fuel", litres=30000))
 REJECTED = pair(plain().set("fuel", litres=-1))

@@ -9,11 +9,12 @@ import xlsxwriter
 from _glane.flows.run import pipeline, stages
 from _glane.flows.workspace.config import read_config
 from tests.arable.farms import GAIN, SETTINGS, YEARS, Project, plain, tables
-from tests.harness import compute, write
+from tests.harness import compute, without_doubts, write
 
 HEADER = "farm_id,system_id,year,ift\n"
 RAGGED = HEADER + "".join(f"ragged,S,{year},4{',5' * (year == 2020)}\n" for year in YEARS)
-project = Project(files={"cobenefit_systems_2": RAGGED, "cobenefit_systems_3": HEADER + "nobody,S,2020,x\n"})
+FILES = {"cobenefit_systems_2": RAGGED, "cobenefit_systems_3": HEADER + "nobody,S,2020,x\n,S,2020,x\n"}
+project = Project(files=FILES)
 
 
 def treated(**bad):
@@ -30,6 +31,8 @@ FAULTY = [
     project(plain().add("cobenefit_years", YEARS, workers=1), "ragged"),
 ]
 STRAY_PARCEL = project(plain().add("cobenefit_parcels", YEARS, parcel_id="Z", ift=4))
+for ift in ("x", 3, -1) * 2:
+    project(treated(ift=ift))
 
 
 def value(result, farm, indicator):
@@ -59,18 +62,18 @@ def workbook(sheets):
 def test_in_one_workbook_only_the_sheets_of_cobenefits_are_spared():
     sheets = tables({"A": treated(), "B": treated(ift=-1), "C": treated().set("fuel", litres=-1)})
     sheets["cobenefit_years"].append({"farm_id": "nobody", "year": 2020, "workers": 1})
-    result = compute("arable", {"all.xlsx": workbook(sheets)}, SETTINGS)
+    result = compute("arable", {"all.xlsx": workbook(sheets)}, SETTINGS, doubts=False)
     assert result.table("farm_reductions")["status"].to_list() == ["credited", "credited", "rejected"]
     assert (value(result, "A", "jobs"), value(result, "B", "pesticides")) == (0.01, None)
 
 
+@without_doubts()
 def test_partitions_change_nothing(tmp_path):
-    root = write(
-        tmp_path / "w", "arable", tables({f"F{n}": treated(ift=("x", 3, -1)[n % 3]) for n in range(6)}), SETTINGS
-    )
-    (root / "inputs/p/cobenefit_systems_2.csv").write_text(HEADER + "nobody,S,2020,x\n,S,2020,x\n")
-    jobs = [stages.Job(root, read_config(root), tmp_path / str(n), stores=False, partitions=n) for n in (1, 3)]
-    assert [pipeline.execute(job).exit_status for job in jobs] == [0, 0]
-    one, three = (job.run.result("collective_cobenefits").filter(indicator="pesticides").collect() for job in jobs)
-    # Two farms are sound, with one year at 3 and four at 4.
-    assert one["farms", "project"].row(0) == three["farms", "project"].row(0) == (2, pytest.approx(3.8))
+    root = write(tmp_path / "w", "arable", tables(project.farms) | FILES, SETTINGS)
+    job = stages.Job(root, read_config(root), tmp_path / "run", stores=False, partitions=3, control_points=False)
+    assert [project.result().exit_status, pipeline.execute(job).exit_status] == [0, 0]
+    one = project.result().table("collective_cobenefits", indicator="pesticides")
+    three = job.run.result("collective_cobenefits").filter(indicator="pesticides").collect()
+    # Three farms are sound. One stays at 4, and two have one year at 3 and four at 4.
+    for each in (one, three):
+        assert each["farms", "project"].row(0) == (3, pytest.approx((4 + 2 * 3.8) / 3))

@@ -25,7 +25,7 @@ def pigs():
         "pit": pig.by_gte(pig.year(herd=Herd(covered_pit=True))),
         "same": pig.by_gte(pig.year()) | one_end,
     }
-    return pig.compute(farms)
+    return pig.compute(farms, doubts=False)
 
 
 def row(result, farm, indicator):
@@ -97,6 +97,7 @@ def test_dairy_indicators_and_the_holders_own():
         stages("A", {"imported_soya_pct": 10, "grass_ha": 30} | no, {"imported_soya_pct": 4} | yes),
         stages("B", {"imported_soya_pct": 8} | no, {"imported_soya_pct": 10} | no) | {"cobenefit_others": [own]},
         stages("C", {"imported_soya_pct": 8}, {"imported_soya_pct": 140}),
+        doubts=False,
     )
     assert result.table("farm_reductions")["status"].to_list() == ["credited"] * 3
     assert result.table("cobenefits", indicator="imported_soya")["trend"].to_list() == ["better", "worse", None]

@@ -21,20 +21,17 @@ ARABLE = get_method("arable")
 
 
 def checked(root):
-    result = Computed(root)
+    result = Computed(root, doubts=False)
     return result, write_correspondences(open_workspace(root), result.table("findings"))
 
 
-def lines(path):
-    sheet = openpyxl.load_workbook(path)["Correspondances"]
-    return {row[0]: row for row in sheet.iter_rows(min_row=2, values_only=True)}
+def lines(book):
+    return {row[0]: row for row in book["Correspondances"].iter_rows(min_row=2, values_only=True)}
 
 
-def answer(path, name, column, value):
-    book = openpyxl.load_workbook(path)
+def answer(book, name, column, value):
     (row,) = (row for row in book["Correspondances"] if row[0].value == name)
     row[column].value = value
-    book.save(path)
 
 
 def loaded(root, method="arable", **files):
@@ -54,28 +51,28 @@ def test_unknown_names_are_listed_once_answered_in_place_and_read_back(tmp_path)
     result, (note,) = checked(tmp_path)
     assert str(path) in note
     assert set(result.table("farm_reductions")["status"]) == {"rejected"}
-    assert set(lines(path)) == {"=Maison", "Fond Plus", "Froment maison", "Chardonnay"}
-    assert all(row[1] is None and row[2] for row in lines(path).values())
     book = openpyxl.load_workbook(path)
+    assert set(lines(book)) == {"=Maison", "Fond Plus", "Froment maison", "Chardonnay"}
+    assert all(row[1] is None and row[2] for row in lines(book).values())
     assert {cell.data_type for cell in book["Correspondances"]["A"]} == {"s"}
     assert len(book["Correspondances"].data_validations.dataValidation) == 4
     assert {NITRATE, "Blé d'hiver", "Vigne"} <= {cell for row in book["Listes glane"].values for cell in row}
 
-    answer(path, "=Maison", 1, NITRATE)
-    answer(path, "Fond Plus", 4, 20.5)
-    answer(path, "Froment maison", 1, "blé tendre")
-    answer(path, "Chardonnay", 1, "Vigne")
+    answer(book, "=Maison", 1, NITRATE)
+    answer(book, "Fond Plus", 4, 20.5)
+    answer(book, "Froment maison", 1, "blé tendre")
+    answer(book, "Chardonnay", 1, "Vigne")
+    book.save(path)
     write(tmp_path, "arable", tables(farms | {"late": plain().set("fuel", fuel="Jus")}), SETTINGS)
     result, _ = checked(tmp_path)
     assert [result.term(farm, "fertilisation") for farm in farms] == pytest.approx([GAIN] * 5)
     assert result.table("findings", code="out_of_scope")["value"].to_list() == ["Chardonnay"]
     doses = result.table("mineral_applications", typed_product="Fond Plus")
     assert doses.select("product", "p2o5_pct").unique().rows() == [("Engrais PK", 20.5)]
-    kept = lines(path)
+    kept = lines(book := openpyxl.load_workbook(path))
     assert (kept["=Maison"][1], kept["Fond Plus"][4], kept["Jus"][1]) == (NITRATE, 20.5, None)
 
     # A column that is not read would be lost, so the sheet is left as it is.
-    book = openpyxl.load_workbook(path)
     book["Correspondances"]["L1"], book["Correspondances"]["L2"] = "Vu par", "Un conseiller"
     book.save(path)
     before, findings = path.read_bytes(), result.table("findings")
@@ -84,16 +81,24 @@ def test_unknown_names_are_listed_once_answered_in_place_and_read_back(tmp_path)
     assert path.read_bytes() == before
 
 
-def test_a_sheet_among_the_inputs_gives_the_form_and_the_formula_keeps_its_grade(tmp_path):
-    farm = plain().set("mineral_applications", product="30-0-0")
-    files = tables({"F": farm}) | {"reçus/Correspondances 2025": [{"typed_name": "30-0-0", "match": NITRATE}]}
-    result = Computed(write(tmp_path, "arable", files, SETTINGS))
+@pytest.fixture(scope="module")
+def answered(tmp_path_factory):
+    """A checked workspace whose one unknown name is answered by a sheet among the inputs."""
+    farms = {"F": plain().set("mineral_applications", product="30-0-0"), "plain": plain()}
+    files = tables(farms) | {"reçus/Correspondances 2025": [{"typed_name": "30-0-0", "match": NITRATE}]}
+    root = write(tmp_path_factory.mktemp("answered"), "arable", files, SETTINGS)
+    return root, *checked(root)
+
+
+def test_a_sheet_among_the_inputs_gives_the_form_and_the_formula_keeps_its_grade(answered):
+    _, result, _ = answered
     assert result.term("F", "fertilisation") == pytest.approx(GAIN * 30 / 33.5)
 
 
-def test_no_sheet_is_written_without_an_unknown_name(tmp_path):
-    assert checked(write(tmp_path, "arable", tables({"F": plain()}), SETTINGS))[1] == []
-    assert not (tmp_path / "factors").exists()
+def test_no_sheet_is_written_without_an_unknown_name(answered):
+    root, _, notes = answered
+    assert notes == []
+    assert not (root / "factors").exists()
 
 
 def test_answers_as_csv_serve_any_method_and_a_project_has_the_last_word(tmp_path):
@@ -139,7 +144,7 @@ def test_the_workbook_takes_one_value_and_the_rest_of_the_row_stays(tmp_path):
     write(tmp_path, "arable", tables({"F": plain()}), SETTINGS, {"p/valeurs_personnalisees.xlsx": data.getvalue()})
 
     # 33.5 kg N less on 100 ha for five years, each of which saves 1 kg CO2e less.
-    assert Computed(tmp_path).term("F", "fertilisation") == pytest.approx(GAIN - 33.5 * 500 / 1000)
+    assert Computed(tmp_path, doubts=False).term("F", "fertilisation") == pytest.approx(GAIN - 33.5 * 500 / 1000)
     rows = glane.factors(tmp_path, project="p", table="mineral_fertilisers").filter(key=NITRATE)
     assert rows.filter(standing="user").select("factor", "value", "low", "source").rows() == [
         ("kgco2e_per_kg_n", 2.97, None, "Made up")

@@ -127,7 +127,7 @@ def test_a_member_that_lies_about_its_size_is_not_unpacked():
     assert peak < size / 4
 
 
-def test_a_file_past_the_limit_is_refused_and_the_last_results_stay(tmp_path):
+def test_a_file_past_the_limit_is_refused_and_the_last_results_stay(tmp_path, results_only):
     files = {"farms": "farm_id\nP\n"}
     pipeline.run(root := harness.write(tmp_path, "biogas", files))
     before = (root / "warehouse" / "glane.duckdb").read_bytes()

@@ -22,6 +22,7 @@ from _glane.flows.workspace.config import open_workspace
 from _glane.transforms import get_method, method_names
 from tests.commands import invoked
 from tests.files import records
+from tests.harness import without_doubts
 from tests.pac import declarations
 from tests.pac.declarations import dossier, producer
 
@@ -57,29 +58,29 @@ def marked(book):
     ]
 
 
-def asked(path):
-    return [header for header, _ in marked(openpyxl.load_workbook(path))]
+def asked(book):
+    return [header for header, _ in marked(book)]
 
 
-def fill(path, answers=ANSWERS):
-    book = openpyxl.load_workbook(path)
+def fill(book):
     for header, cell in marked(book):
-        cell.value = answers[header]
-    book.save(path)
+        cell.value = ANSWERS[header]
+    return book
 
 
-def rows(path, sheet):
-    header, *lines = openpyxl.load_workbook(path)[sheet].values
+def rows(book, sheet):
+    header, *lines = book[sheet].values
     return [{name: cell for name, cell in zip(header, line, strict=True) if cell is not None} for line in lines]
 
 
 def errors(tmp_path):
-    found = glane.check(tmp_path / "w", workbooks=False).findings.filter(severity="error")
+    with without_doubts():
+        found = glane.check(tmp_path / "w", workbooks=False).findings.filter(severity="error")
     return set(found.select("code", "field").rows())
 
 
-def frames(tmp_path):
-    return ingest(Intake(root := tmp_path / "w"), open_workspace(root).projects[0]).frames
+def ingested(tmp_path):
+    return ingest(Intake(root := tmp_path / "w"), open_workspace(root).projects[0])
 
 
 def snapshot(folder):
@@ -91,13 +92,13 @@ def test_a_declaration_fills_a_workbook_whose_untouched_cells_are_errors(tmp_pat
     wheat, other = sorted(start(tmp_path, {"d.xml": dossier(producer(), vine)}), key=lambda path: FARM not in path.name)
     # The 2024 harvest closes the reference.
     assert open_workspace(tmp_path / "w").projects[0].settings.start == date(2024, 9, 1)
-    (crop,) = rows(wheat, "Cultures")
+    book = openpyxl.load_workbook(wheat)
+    (crop,) = rows(book, "Cultures")
     # 4 ha less a hole of 0.25 ha.
     assert (crop["Parcelle"], crop["Culture"], crop["Surface (ha)"]) == ("3-7", "Blé d'hiver", 3.75)
-    assert rows(wheat, "Exploitations")[0]["Département"] == "01"
-    assert asked(wheat) == ["Méthode combustibles", YIELD, "Produit", DOSE, "Consommation (L)"]
-    assert rows(other, "Cultures") == []
-    book = openpyxl.load_workbook(wheat)
+    assert rows(book, "Exploitations")[0]["Département"] == "01"
+    assert asked(book) == ["Méthode combustibles", YIELD, "Produit", DOSE, "Consommation (L)"]
+    assert rows(openpyxl.load_workbook(other), "Cultures") == []
     assert "Plantations de miscanthus" not in book and book["Chaulage"].sheet_state == "hidden"
     with zipfile.ZipFile(wheat) as archive:
         text = "".join(archive.read(name).decode() for name in archive.namelist())
@@ -107,18 +108,19 @@ def test_a_declaration_fills_a_workbook_whose_untouched_cells_are_errors(tmp_pat
 
 def test_the_next_campaign_takes_the_last_products_but_no_dose_or_yield(tmp_path):
     (first,) = start(tmp_path, {"d.xml": dossier(producer(schema=2023))}, start=date(2023, 9, 1))
-    fill(first)
+    fill(openpyxl.load_workbook(first)).save(first)
     before = snapshot(tmp_path / "w")
     (second,) = start(tmp_path, {"d.xml": dossier(producer())})
     assert before.items() <= snapshot(tmp_path / "w").items()
-    assert asked(second) == [YIELD, DOSE, "Consommation (L)"]
-    assert rows(second, "Cultures")[0]["Système de culture"] == "conventionnel"
-    assert rows(second, "Apports minéraux")[0]["Produit"] == "Urée"
-    notes = [cell.comment.text for _, cell in marked(openpyxl.load_workbook(second))]
+    book = openpyxl.load_workbook(second)
+    assert asked(book) == [YIELD, DOSE, "Consommation (L)"]
+    assert rows(book, "Cultures")[0]["Système de culture"] == "conventionnel"
+    assert rows(book, "Apports minéraux")[0]["Produit"] == "Urée"
+    notes = [cell.comment.text for _, cell in marked(book)]
     assert notes == [f"Pour mémoire, en 2023 : {each}." for each in ("7 t/ha", "300 kg/ha", "400 L")]
-    assert frames(tmp_path)["mineral_applications"].sort("year")["dose_kg_ha"].to_list() == [300, None]
+    assert ingested(tmp_path).frames["mineral_applications"].sort("year")["dose_kg_ha"].to_list() == [300, None]
     assert start(tmp_path, {"again.xml": dossier(producer())}) == []
-    fill(second)
+    fill(book).save(second)
     assert {code for code, _ in errors(tmp_path)} == {"missing_reference_year"}
 
 
@@ -130,15 +132,14 @@ def test_a_workbook_corrects_a_record_and_repeats_no_application(tmp_path, by_ha
     # 700 quintals marked as tonnes, on 10 ha. 2 t of urea on 8 ha.
     operations = records.applied(1, "Urée", "2"), records.harvested(2, "700")
     (path,) = start(tmp_path, {"export.txt": records.daplos(records.holding(*operations))})
-    assert asked(path) == ["Méthode combustibles", YIELD, "Consommation (L)"]
-    fill(path)
     book = openpyxl.load_workbook(path)
+    assert asked(book) == ["Méthode combustibles", YIELD, "Consommation (L)"]
     book["Cultures"]["F2"] = "Triticale"
-    book.save(path)
-    read = frames(tmp_path)
+    fill(book).save(path)
+    read = ingested(tmp_path).frames
     assert read["crops"].select("crop", "yield_t_ha").rows() == [("Triticale", 7)]
     assert read["mineral_applications"]["dose_kg_ha"].to_list() == [250]
-    assert 250 in (cell for line in openpyxl.load_workbook(path)["Déjà lu par glane"].values for cell in line)
+    assert 250 in (cell for line in book["Déjà lu par glane"].values for cell in line)
 
 
 def test_a_gte_export_is_completed_and_its_next_year_takes_the_buildings(tmp_path):
@@ -149,10 +150,11 @@ def test_a_gte_export_is_completed_and_its_next_year_takes_the_buildings(tmp_pat
     for header, cell in marked(book):
         cell.value = {"Électricité achetée (kWh)": 5000, "Bâtiment": "B1", "Quantité consommée (t)": 900}.get(header)
     book.save(path)
-    assert frames(tmp_path)["gte"].select("feed_conversion", "electricity_kwh").rows() == [(2.8, 5000)]
+    assert ingested(tmp_path).frames["gte"].select("feed_conversion", "electricity_kwh").rows() == [(2.8, 5000)]
     (path,) = start(tmp_path, {"gte.csv": gte.format(2023)}, "pig")
-    assert rows(path, "Bâtiments")[0]["Bâtiment"] == "B1"
-    assert "Quantité consommée (t)" in asked(path)
+    book = openpyxl.load_workbook(path)
+    assert rows(book, "Bâtiments")[0]["Bâtiment"] == "B1"
+    assert "Quantité consommée (t)" in asked(book)
 
 
 def test_the_command_takes_several_files_folders_and_zips(tmp_path):
@@ -167,7 +169,7 @@ def test_the_command_takes_several_files_folders_and_zips(tmp_path):
     # The reference, then the cows and their yield in March.
     assert re.findall(r"(?m)^(\w) +2023 +(\d) ", printed) == [(farm, "3") for farm in "ABCD"]
     assert "2024-03-01" in printed and "d/scan.pdf" in printed
-    assert sorted(frames(tmp_path)["milk_analyses"]["farm_id"]) == list("ABCD")
+    assert sorted(ingested(tmp_path).frames["milk_analyses"]["farm_id"]) == list("ABCD")
 
 
 @pytest.mark.parametrize(
@@ -227,8 +229,6 @@ def test_a_retyped_application_and_a_crop_that_stands_in_are_told(tmp_path):
     operations = records.applied(1, "Urée", "2"), records.harvested(2, "70")
     (path,) = start(tmp_path, {"a.dap": records.daplos(records.holding(*operations, season=""))})
     book = openpyxl.load_workbook(path)
-    book["Apports minéraux"].append([records.MEMBER, 2021, rows(path, "Cultures")[0]["Parcelle"], "Urée", 100])
-    book.save(path)
-    fill(path)
-    codes = set(glane.check(tmp_path / "w", workbooks=False).findings["code"])
-    assert {"product_in_two_files", "stand_in_crop"} <= codes
+    book["Apports minéraux"].append([records.MEMBER, 2021, rows(book, "Cultures")[0]["Parcelle"], "Urée", 100])
+    fill(book).save(path)
+    assert {"product_in_two_files", "stand_in_crop"} <= set(ingested(tmp_path).findings["code"])

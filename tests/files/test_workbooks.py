@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from datetime import date
+from functools import cache
 
 import openpyxl
 import pytest
@@ -39,9 +40,15 @@ def as_typed(field, text):
     return next(iter(field.choices.get(text, ())), text)
 
 
+@pytest.fixture(scope="module")
+def started(tmp_path_factory):
+    """Gives the glane.toml and the workbook that `init` writes for a method."""
+    return cache(lambda name: glane.init(tmp_path_factory.mktemp(name), name, start=date(2021, 9, 1))[:2])
+
+
 @pytest.mark.parametrize("name", method_names())
-def test_a_template_filled_with_the_demo_reads_as_the_demo_does(tmp_path, name):
-    method, book = get_method(name), openpyxl.load_workbook(glane.init(tmp_path, name)[1])
+def test_a_template_filled_with_the_demo_reads_as_the_demo_does(started, name):
+    method, book = get_method(name), openpyxl.load_workbook(started(name)[1])
     files = {table.name: DEMO[path] for table in method.tables if (path := f"inputs/{name}/{table.name}.csv") in DEMO}
     listed = {row["farm_id"] for row in list(csv.DictReader(io.StringIO(files["farms"].decode())))[:40]}
     for table in (table for table in method.tables if table.name in files):
@@ -57,8 +64,8 @@ def test_a_template_filled_with_the_demo_reads_as_the_demo_does(tmp_path, name):
         assert theirs.values(table.name).equals(ours.values(table.name)), table.name
 
 
-def test_the_template_has_units_help_lists_and_text_identifiers(tmp_path):
-    book = openpyxl.load_workbook(glane.init(tmp_path, "dairy")[1])
+def test_the_template_has_units_help_lists_and_text_identifiers(started):
+    book = openpyxl.load_workbook(started("dairy")[1])
     assert book["Production laitière"]["D1"].value == "Lait par vache et par jour (kg/vache/j)"
     farms = book["Exploitations"]
     assert farms.column_dimensions["A"].number_format == "@"
@@ -70,22 +77,24 @@ def test_the_template_has_units_help_lists_and_text_identifiers(tmp_path):
 
 
 @pytest.mark.parametrize("name", method_names())
-def test_every_header_of_a_template_is_french_and_every_comment_is_a_valid_setting(tmp_path, name):
+def test_every_header_of_a_template_is_french_and_every_comment_is_a_valid_setting(started, name):
     named = [
         each.name for table in get_method(name).tables for each in table.fields if header(table, each) == each.name
     ]
     assert named == []
-    config = glane.init(tmp_path, name, start=date(2021, 9, 1))[0].read_text(encoding="utf-8")
-    project = open_workspace(tmp_path, re.sub(r"(?m)^# (\w+ = |\[\[)", r"\1", config)).projects[0]
+    path, _ = started(name)
+    config = path.read_text(encoding="utf-8")
+    project = open_workspace(path.parent, re.sub(r"(?m)^# (\w+ = |\[\[)", r"\1", config)).projects[0]
     assert (project.settings.start, project.settings.closed) == (date(2021, 9, 1), 2021)
     assert None not in project.settings.options.values()
 
 
 @pytest.mark.parametrize("name", method_names())
-def test_the_start_offers_the_holder_and_its_help_has_no_exponent(tmp_path, name):
-    config, workbook, *_ = glane.init(tmp_path, name)
+def test_the_start_offers_the_holder_and_its_help_has_no_exponent(started, name):
+    config, workbook = started(name)
     assert "# holder = " in config.read_text(encoding="utf-8")
-    assert not re.search(r"\de[+-]\d", str(list(openpyxl.load_workbook(workbook).worksheets[0].values)))
+    book = openpyxl.load_workbook(io.BytesIO(workbook.read_bytes()), read_only=True)
+    assert not re.search(r"\de[+-]\d", str(list(book.worksheets[0].values)))
 
 
 def test_init_overwrites_nothing(tmp_path):

@@ -11,13 +11,25 @@ from _glane.flows.ingest.overrides import factor_tables
 from _glane.transforms import get_method
 from glane import simulate
 from tests import harness
-from tests.arable.farms import REFERENCE, WHEAT, steady
+from tests.arable.farms import GAIN, NITRATE, NITRATE_N, REFERENCE, WHEAT, steady
+
+# What the plain farm gains with ammonium nitrate made at 3.785 for 3.97, or with N2O at 273 for 265.
+CLEANER = GAIN * (3.785 - 3.97) / NITRATE_N
+WARMER = GAIN * (NITRATE_N - 3.97) * (273 / 265 - 1) / NITRATE_N
+UPSTREAM = {"key": NITRATE, "factor": "kgco2e_per_kg_n"}
+
+
+def ends(effects, **which):
+    return effects.filter(**which).select("at_low_tco2e", "at_high_tco2e").row(0)
 
 
 def write_plan(root, **tables):
+    """Each table is its rows, or the bytes of a workbook."""
     (folder := root / "plans" / harness.PROJECT).mkdir(parents=True, exist_ok=True)
     for name, rows in tables.items():
-        if rows:
+        if isinstance(rows, bytes):
+            (folder / f"{name}.xlsx").write_bytes(rows)
+        elif rows:
             (folder / f"{name}.csv").write_bytes(harness.as_bytes(rows))
     return root
 
@@ -30,10 +42,11 @@ def official_wheat():
 
 
 class Forecast:
-    def __init__(self, method, tables, plan, settings="start = 2021-01-01", factors=None, budget=None, **options):
+    def __init__(self, method, tables, plan, settings="start = 2021-01-01", factors=None, beside=None, **options):
+        """`beside` holds the other tables of the plan's folder, such as the budget."""
         self.scratch = tempfile.TemporaryDirectory()
         self.root = harness.write(Path(self.scratch.name) / "forecast", method, tables, settings, factors)
-        write_plan(self.root, plan=plan, budget=budget)
+        write_plan(self.root, plan=plan, **beside or {})
         (self.made,) = simulate(self.root, **{"stand_ins": False, "reports": False} | options)
 
     def table(self, name, /, **equal):
@@ -54,14 +67,19 @@ class Forecast:
     def codes(self, farm_id):
         return set(self.table("findings", farm_id=farm_id)["code"])
 
-    def fed_back(self, scenario):
-        """What `glane run` makes of a scenario's input files."""
+    def fed_back(self, *scenarios):
+        """What `glane run` makes of the scenarios' input files. In the one run, farm F of scenario a is `Fa`."""
         root = Path(tempfile.mkdtemp(dir=self.scratch.name))
         shutil.copy(self.root / "glane.toml", root)
         if (self.root / "factors").exists():
             shutil.copytree(self.root / "factors", root / "factors")
-        shutil.copytree(self.made.inputs[scenario], root / "inputs" / harness.PROJECT)
-        return harness.Computed(root)
+        for scenario in scenarios:
+            folder = shutil.copytree(self.made.inputs[scenario], root / "inputs" / harness.PROJECT / scenario)
+            # Two pig farms may not share a site.
+            own = pl.col("farm_id") + scenario, pl.col("^sites$").list.eval(pl.element() + scenario)
+            for path in folder.iterdir():
+                pl.read_parquet(path.read_bytes()).with_columns(*own).write_parquet(path)
+        return harness.Computed(root, doubts=False)
 
 
 TRIPS = {"load_t": 2000 / 4, "round_trip_km": 10}

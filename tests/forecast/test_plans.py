@@ -2,11 +2,12 @@
 
 import pytest
 
-from glane import GlaneError, simulate
+from glane import GlaneError, init, simulate
 from tests import harness
 from tests.arable.farms import NITRATE_N, REFERENCE, SETTINGS, plain, steady, tables
 from tests.files.forms import xlsx
 from tests.forecast.forecasts import BIOGAS_SETTINGS, Forecast, plant, write_plan
+from tests.reports.reading import pdf_text, squeezed
 
 # tCO2e of 1 % less nitrogen on the plain farm, over five years.
 POINT = 0.01 * 167.5 * NITRATE_N * 500 / 1000
@@ -28,7 +29,7 @@ def line(farm_id, lever, kind, amount, per):
 @pytest.fixture(scope="module")
 def done():
     two = before().system("T").drop("soil_stocks").simulated().parcel("Q", "T", 50, REFERENCE)
-    farms = {name: before() for name in ("all", "own", "007", "steps", "both", "costed", "aided")}
+    farms = {name: before() for name in ("all", "own", "007", "steps", "both", "costed", "aided", "typed")}
     farms |= {"rebated": before(other_aid="yes"), "two": two, "running": plain().simulated()}
     farms |= {"faulty": before().set("crops", {"year": 2019}, area_ha="cent"), "new": steady(years=[2021])}
     plan = [
@@ -44,8 +45,14 @@ def done():
         line("aided", "fuel", "revenue_decrease", 6000, "once"),
         line("aided", "fuel", "aid", 300, "year"),
     ]
+    typed = [
+        ["Exploitation", "Levier", "Ampleur", "Année de début"],
+        ["typed", "Baisse de la dose d'azote", "12,5", 2021],
+    ]
     settings = f'{SETTINGS}\nclosed = 2022\nprice_eur_per_t = 40\nscenario = "high"'
-    return Forecast("arable", tables(farms), plan, settings, budget=budget)
+    return Forecast(
+        "arable", tables(farms), plan, settings, beside={"budget": budget, "leviers": xlsx({"Plan": typed})}
+    )
 
 
 def gross(done, farm_id, scenario="low"):
@@ -65,6 +72,10 @@ def test_a_farms_own_row_wins_even_without_its_zeros(done):
 def test_a_later_or_a_narrower_row_takes_over(done):
     assert gross(done, "steps") == pytest.approx((10 * 4 + 30) / 5 * POINT)
     assert gross(done, "two") == pytest.approx((10 + 40 / 2) * POINT)
+
+
+def test_a_plan_may_be_a_french_workbook(done):
+    assert gross(done, "typed") == pytest.approx(12.5 * POINT)
 
 
 def test_two_levers_on_one_nitrogen_overlap(done):
@@ -106,11 +117,16 @@ def test_a_lever_with_no_cost_is_not_taken_as_free(done):
     assert done.table("scenarios")["margin_change_eur"].to_list() == [None, None]
 
 
-def test_with_no_plan_the_levers_that_apply_are_ranked():
+def test_with_the_blank_plan_of_init_the_levers_that_apply_are_ranked(tmp_path):
+    assert init(tmp_path, "arable", project="p")[-1] == tmp_path / "plans" / "p" / "plan.xlsx"
     farms = {"wheat": before(), "straw": before().set("crops", residues_exported="yes")}
-    done = Forecast("arable", tables(farms), [], SETTINGS, price=50)
-    assert done.table("scenarios").select("gross_tco2e", "certifiable_tco2e").row(0) == pytest.approx((0, 0), abs=1e-9)
-    wheat, straw = (done.table("ranking", farm_id=name).sort("rank", nulls_last=True) for name in farms)
+    harness.write(tmp_path, "arable", tables(farms | {"stocks": steady(years=REFERENCE)}), SETTINGS)
+    (made,) = simulate(tmp_path, price=50, stand_ins=False)
+    totals, ranking = made.tables["scenarios"], made.tables["ranking"]
+    assert totals.select("gross_tco2e", "certifiable_tco2e").row(0) == pytest.approx((0, 0), abs=1e-9)
+    assert ranking.filter(farm_id="stocks").height > 3
+    assert squeezed("Potentiel de chaque levier") in pdf_text(made.reports / "forecast.pdf")
+    wheat, straw = (ranking.filter(farm_id=name).sort("rank", nulls_last=True) for name in farms)
     assert set(straw["lever"]) - set(wheat["lever"]) == {"residues"}
     assert not {"covers", "liming", "nitrogen_form", "farm_drying"} & set(wheat["lever"])
     assert straw["lever"][0] == "residues"
@@ -171,11 +187,3 @@ def test_a_misplaced_plan_or_an_unknown_scenario_is_refused(tmp_path):
     (root / "plans" / "plan.csv").write_text("farm_id,lever\n")
     with pytest.raises(GlaneError, match="belongs to no project"):
         simulate(root)
-
-
-def test_a_plan_may_be_a_french_workbook(tmp_path):
-    root = write_plan(harness.write(tmp_path, "arable", tables({"F": before()}), SETTINGS))
-    rows = [["Exploitation", "Levier", "Ampleur", "Année de début"], ["*", "Baisse de la dose d'azote", "12,5", 2021]]
-    (root / "plans" / "p" / "leviers.xlsx").write_bytes(xlsx({"Plan": rows}))
-    (made,) = simulate(root, stand_ins=False, reports=False)
-    assert made.tables["farms"]["gross_tco2e"].item() == pytest.approx(12.5 * POINT)

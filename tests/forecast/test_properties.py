@@ -70,9 +70,13 @@ REGIONAL = {
 }
 
 
-def workspace(method):
+@pytest.fixture(scope="module")
+def demo_inputs():
+    return demo_files(1)
+
+
+def workspace(method, files):
     """The tables, the settings and the factors."""
-    files = demo_files(1)
     config = next(each for each in files["glane.toml"].decode().split("[[projects]]") if f'id = "{method}"' in each)
     settings = "\n".join(line for line in config.splitlines() if line.startswith(("start", "end")))
     held = {name.split("/")[-1]: data for name, data in files.items() if name.startswith(f"inputs/{method}/")}
@@ -116,8 +120,8 @@ def random_plan(method, farms, chance):
 
 
 @pytest.fixture(scope="module", params=METHODS)
-def done(request):
-    tables, farms, settings, factors = workspace(request.param)
+def done(request, demo_inputs):
+    tables, farms, settings, factors = workspace(request.param, demo_inputs)
     plan = random_plan(request.param, farms, Random(request.param))
     plan.append(
         {"scenario": "empty"}
@@ -135,11 +139,16 @@ def _losses(farm):
     return [{"scenario": "empty", "farm_id": farm, "lever": each, "size": 0} for each in ("engine", "flare")]
 
 
+@pytest.fixture(scope="module")
+def run(done):
+    return done.fed_back(*SCENARIOS)
+
+
 @pytest.mark.parametrize("scenario", SCENARIOS)
-def test_a_forecasts_own_years_give_the_forecast(done, scenario):
-    run = done.fed_back(scenario)
+def test_a_forecasts_own_years_give_the_forecast(done, run, scenario):
     assert run.table("findings", severity="error")["message"].to_list() == []
-    both = run.table("farm_reductions").join(done.table("farms", scenario=scenario), on="farm_id")
+    forecast = done.table("farms", scenario=scenario).with_columns(pl.col("farm_id") + scenario)
+    both = run.table("farm_reductions").join(forecast, on="farm_id")
     assert both.height >= done.table("farms", scenario=scenario).height - 1
     assert both["certifiable_tco2e"].sum() > 0
     assert both["status"].to_list() == both["status_right"].to_list()

@@ -5,6 +5,6 @@ from tests.orchestration import team_server
 
 @pytest.fixture(scope="package")
 def team(tmp_path_factory):
-    """The Prefect settings of a team's server. It ends with these tests, since its services poll while it is idle."""
+    """The Prefect settings of a team's server."""
     with team_server.serving(tmp_path_factory.mktemp("team-server")) as chosen:
         yield chosen

@@ -1,11 +1,15 @@
-"""A team's Prefect server, on loopback, with a password and a certificate of its own. It ends when its input closes."""
+"""A team's Prefect server, on loopback, with a password and a certificate of its own. It ends when its input closes.
 
+Of its services, only the recorder of task runs is on: the others poll all the time, and no test reads their work.
+"""
+
+import asyncio
+import gc
 import os
 import socket
 import subprocess
 import sys
 import threading
-import time
 from contextlib import contextmanager
 from datetime import UTC, datetime, timedelta
 from ipaddress import ip_address
@@ -38,7 +42,6 @@ def serving(folder):
         "PREFECT_SERVER_API_AUTH_STRING": PASSWORD,
         "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
         "PREFECT_SERVER_UI_ENABLED": "false",
-        "PREFECT_API_BLOCKS_REGISTER_ON_START": "false",
         "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "1",
     }
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
@@ -47,23 +50,27 @@ def serving(folder):
         yield {"api.url": url, "api.auth_string": PASSWORD, "api.ssl_cert_file": str(folder / "cert.pem")}
 
 
-def main():
+async def serve():
     import uvicorn
     from prefect.server.api.server import create_app
+    from prefect.server.database import provide_database_interface
+    from prefect.server.services.task_run_recorder import TaskRunRecorder
 
+    await provide_database_interface().create_db()
     listener = socket.create_server(("127.0.0.1", 0))
-    server = uvicorn.Server(
-        uvicorn.Config(create_app(), ssl_certfile="cert.pem", ssl_keyfile="key.pem", log_config=None)
+    config = uvicorn.Config(
+        create_app(), ssl_certfile="cert.pem", ssl_keyfile="key.pem", lifespan="off", log_config=None
     )
-    threading.Thread(target=server.run, args=([listener],), daemon=True).start()
-    for _ in range(2400):
-        if server.started:
-            break
-        time.sleep(0.1)
     print(listener.getsockname()[1], flush=True)
+    await asyncio.gather(TaskRunRecorder().start(), uvicorn.Server(config).serve([listener]))
+
+
+def end_with_the_input():
     os.read(0, 1)
     os._exit(0)
 
 
 if __name__ == "__main__":
-    main()
+    gc.disable()  # Nearly all that it makes lives to the end.
+    threading.Thread(target=end_with_the_input, daemon=True).start()
+    asyncio.run(serve())

@@ -16,13 +16,25 @@ from tests.harness import write
 from tests.pipeline.servers import recorded, task_names
 from tests.scale.compare import assert_same, fresh_results, results
 
+# Workers neither watch themselves nor search Prefect's import for cycles.
+FRUGAL = {
+    "distributed.worker.preload": ["import gc; gc.disable()\n"],
+    "distributed.worker.profile.enabled": False,
+    "distributed.admin.tick.interval": "1s",
+    "distributed.admin.system-monitor.interval": "1h",
+    "distributed.admin.system-monitor.gil.enabled": False,
+    "distributed.worker.memory.monitor-interval": "1h",
+}
+
 
 @pytest.fixture(scope="module")
 def cluster():
+    import dask
     from distributed import LocalCluster
 
     options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
-    with LocalCluster(**options, env=NO_TELEMETRY, scheduler_kwargs={"dashboard_address": "127.0.0.1:0"}) as local:
+    options |= {"env": NO_TELEMETRY, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
+    with dask.config.set(FRUGAL), LocalCluster(**options) as local:
         yield local
 
 
@@ -31,39 +43,6 @@ def root(tmp_path, monkeypatch):
     monkeypatch.delenv("PREFECT_API_URL", raising=False)
     herds = (herd(f"F{number}", shares={"2021": 50 + number}) for number in range(8))
     return write(tmp_path, "dairy", together(*herds))
-
-
-def watch_writes(marks):
-    """On a worker: note that it writes intermediates. The first worker to do so is killed in the act."""
-
-    def hook(name, arguments):
-        if name == "os.rename" and "intermediates" in str(arguments[0]):
-            try:
-                (marks / "killed").mkdir()
-            except FileExistsError:
-                (marks / str(os.getpid())).touch()
-            else:
-                os.kill(os.getpid(), signal.SIGKILL)
-
-    sys.addaudithook(hook)
-
-
-def test_the_results_are_the_same_on_workers_and_when_one_is_killed(cluster, root, team):
-    from distributed import Client
-    from prefect.settings import temporary_settings
-
-    alone = fresh_results(root)
-    with temporary_settings(team):
-        run_id = api.run(root, cluster=cluster.scheduler_address).run_id
-    assert_same(results(root), alone)
-    # The workers have neither the password nor the certificate, but from the run.
-    assert {"validate-p-1", "transform-p-1"} < set(task_names(team, recorded(team, run_id), 7))
-    (marks := root / "marks").mkdir()
-    with Client(cluster, set_as_default=False) as client:
-        client.run(watch_writes, marks)
-    api.run(root, cluster=cluster.scheduler_address, partitions=4, reuse=False)
-    assert (marks / "killed").exists()
-    assert_same(results(root), alone)
 
 
 def test_workers_that_cannot_reach_prefect_are_told(cluster, root):
@@ -89,6 +68,40 @@ def test_workers_without_the_workspace_or_with_other_code_are_told(cluster, root
     job = stages.Job(root, "", root / "not shared", stores=True)
     with pytest.raises(GlaneError, match=f"(on shared|this) {lacking}"):
         module.on_cluster(cluster.scheduler_address, job)
+
+
+def watch_writes(marks):
+    """On a worker: note that it writes intermediates. The first worker to do so is killed in the act."""
+
+    def hook(name, arguments):
+        if name == "os.rename" and "intermediates" in str(arguments[0]):
+            try:
+                (marks / "killed").mkdir()
+            except FileExistsError:
+                (marks / str(os.getpid())).touch()
+            else:
+                os.kill(os.getpid(), signal.SIGKILL)
+
+    sys.addaudithook(hook)
+
+
+def test_the_results_are_the_same_on_workers_and_when_one_is_killed(cluster, root, team):
+    """The last to use the cluster, so that no other test waits for the new worker to import Prefect."""
+    from distributed import Client
+    from prefect.settings import temporary_settings
+
+    alone = fresh_results(root)
+    with temporary_settings(team):
+        run_id = api.run(root, cluster=cluster.scheduler_address).run_id
+    assert_same(results(root), alone)
+    # The workers have neither the password nor the certificate, but from the run.
+    assert {"validate-p-1", "transform-p-1"} < set(task_names(team, recorded(team, run_id), 7))
+    (marks := root / "marks").mkdir()
+    with Client(cluster, set_as_default=False) as client:
+        client.run(watch_writes, marks)
+    api.run(root, cluster=cluster.scheduler_address, partitions=4, reuse=False)
+    assert (marks / "killed").exists()
+    assert_same(results(root), alone)
 
 
 def test_an_address_without_a_scheduler_is_told(root):

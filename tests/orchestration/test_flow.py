@@ -123,12 +123,13 @@ def test_only_faults_of_input_and_output_are_retried(root, team, monkeypatch, fa
     assert ["ledger_context" in vars(job) for job in jobs] == [True] * attempts
 
 
-def test_an_interrupted_run_leaves_nothing(root):
+def test_an_interrupted_run_leaves_nothing(root, team):
     """Last, since it ends the child process that the others share."""
+    from prefect.settings import temporary_settings
 
     def interrupt(*_):
         raise KeyboardInterrupt
 
-    with pytest.raises(KeyboardInterrupt):
+    with temporary_settings(team), pytest.raises(KeyboardInterrupt):
         glane.run(root, progress=interrupt)
     assert not [*root.glob("warehouse/.staging"), *root.glob("warehouse/runs/*")]

@@ -11,9 +11,8 @@ from _glane.warehouse.aggregate import ProjectRow, aggregate
 from _glane.warehouse.store import RunFolder
 
 
-def aggregated(path, terms, rates=(), *, minimum=5, seed="s"):
+def handed_over(run, project, terms, rates=(), seed="s"):
     """`terms` are (farm, term, year, tonnes); `rates` are (farm, rebate, rate, step, terms, year)."""
-    run = RunFolder(path)
     farms = list(dict.fromkeys(row[0] for row in terms))
     rows = {
         "reduction_terms": [dict(zip(("farm_id", "term", "year", "gross_tco2e"), row, strict=True)) for row in terms],
@@ -21,9 +20,14 @@ def aggregated(path, terms, rates=(), *, minimum=5, seed="s"):
         "computed_farms": [{"farm_id": each, "computed_by": "glane", "provisional": False} for each in farms],
     }
     for table in outputs.HANDED_OVER:
-        run.project("p").write("outputs", table.name, pl.DataFrame(rows.get(table.name, []), schema=table.dtypes))
-    run.project("p").write("inputs", "farms", pl.DataFrame({"farm_id": farms, "name": farms}))
-    aggregate(run, [ProjectRow("p", "made_up", True, "root", 0.5, minimum, seed, False, date(2021, 1, 1))])
+        run.project(project).write("outputs", table.name, pl.DataFrame(rows.get(table.name, []), schema=table.dtypes))
+    run.project(project).write("inputs", "farms", pl.DataFrame({"farm_id": farms, "name": farms}))
+    return ProjectRow(project, "made_up", True, "root", 0.5, 5, seed, False, date(2021, 1, 1))
+
+
+def aggregated(path, *given, **options):
+    run = RunFolder(path)
+    aggregate(run, [handed_over(run, "p", *given, **options)])
     return lambda name: run.result(name).collect()
 
 
@@ -58,10 +62,24 @@ def test_a_rebate_never_shrinks_a_loss_and_may_leave_a_farm_with_nothing(tmp_pat
 
 
 # The method's table 6 gives 100, 250, 500 and 1,000. At 121, 5.5 goes up.
-@pytest.mark.parametrize(("farms", "size"), [(3, 3), (100, 5), (120, 5), (121, 6), (250, 8), (500, 11), (1000, 16)])
-def test_sample_size(tmp_path, farms, size):
-    table = aggregated(tmp_path, [(f"F{each}", "fuel", None, 1.0) for each in range(farms)])
-    assert table("collective_totals")["audit_sample_size"].item() == table("audit_sample").height == size
+SIZES = {3: 3, 100: 5, 120: 5, 121: 6, 250: 8, 500: 11, 1000: 16}
+
+
+@pytest.fixture(scope="module")
+def sampled(tmp_path_factory):
+    """A run whose projects are named after their number of farms."""
+    run = RunFolder(tmp_path_factory.mktemp("sampled"))
+    terms = [(f"F{each}", "fuel", None, 1.0) for each in range(max(SIZES))]
+    aggregate(run, [handed_over(run, str(farms), terms[:farms]) for farms in SIZES])
+    return run
+
+
+@pytest.mark.parametrize(("farms", "size"), SIZES.items())
+def test_sample_size(sampled, farms, size):
+    totals, sample = (
+        sampled.result(name).filter(project_id=str(farms)).collect() for name in ("collective_totals", "audit_sample")
+    )
+    assert totals["audit_sample_size"].item() == sample.height == size
 
 
 def test_anyone_can_redo_the_draw(tmp_path):

@@ -41,7 +41,7 @@ def test_check_does_not_import_prefect(tmp_path):
 def test_query_gives_each_format(demo, tmp_path):
     sql = "SELECT '007' AS id, '=1+1' AS name, 1.5::DOUBLE AS n"
     assert invoked("query", demo, sql).stdout.split() == ["id", "name", "n", "007", "=1+1", "1.5"]
-    assert installed("query", demo, sql, "--format", "csv").stdout == "id,name,n\n007,'=1+1,1.5\n"
+    assert invoked("query", demo, sql, "--format", "csv").stdout == "id,name,n\n007,'=1+1,1.5\n"
     assert json.loads(invoked("query", demo, sql, "--format", "json").stdout) == [
         {"id": "007", "name": "=1+1", "n": 1.5}
     ]

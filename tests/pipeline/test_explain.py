@@ -9,10 +9,21 @@ import glane
 from _glane.flows.cli.summary import summary_lines
 from _glane.flows.cli.tree import tree_lines
 from _glane.transforms import get_method, method_names
+from _glane.warehouse import trail
+from _glane.warehouse.access import current_run
+from _glane.warehouse.store import Store
 from tests.harness import walk
 
-# The tree of a farm of the demo. Tests must not change it.
-explained = cache(glane.explain)
+
+@cache
+def run_of(root):
+    return current_run(Store(root / "warehouse"))
+
+
+@cache
+def explained(root, project, farm):
+    """The tree of `glane.explain`, which would check the run's files again for each farm. Tests must not change it."""
+    return trail.explain(run_of(root), project, farm)
 
 
 @pytest.mark.parametrize("method", method_names())

@@ -6,13 +6,14 @@ import pytest
 import glane
 from _glane.flows.run import pipeline
 from tests.dairy.herds import herd, tonnes
-from tests.harness import write
+from tests.harness import without_doubts, write
 
 
 def test_an_export_needs_no_workspace_and_replaces_only_an_untouched_one(tmp_path):
     root, out = tmp_path / "workspace", tmp_path / "sent" / "results.duckdb"
     for shares in ({}, {"2021": 62}):
-        pipeline.run(write(root, "dairy", herd("A", shares=shares)))
+        with without_doubts():
+            pipeline.run(write(root, "dairy", herd("A", shares=shares)))
         glane.export(root, out)
     with duckdb.connect(out) as db:
         db.execute("CREATE TABLE mine AS SELECT 1")

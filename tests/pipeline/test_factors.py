@@ -56,15 +56,14 @@ def test_every_shipped_organic_product_has_both_its_nitrogen_and_its_carbon():
 
 
 def test_a_project_overrides_the_workspace_which_overrides_the_shipped_row():
-    assert run(herd("A"), factors={"dairy_constants": gwp(28)}).term("A", "enteric_methane") == pytest.approx(
-        tonnes(5, 365) * 28 / 25
-    )
-    both = run(herd("A"), factors={"dairy_constants": gwp(28), "p/dairy_constants": gwp(27)})
+    workspace = run(herd("A"), factors={"dairy_constants": gwp(28)})
+    assert workspace.term("A", "enteric_methane") == pytest.approx(tonnes(5, 365) * 28 / 25)
+    both = run(herd("A"), factors={"dairy_constants": gwp(28), "p/dairy_constants": gwp(27)}, doubts=False)
     assert both.term("A", "enteric_methane") == pytest.approx(tonnes(5, 365) * 27 / 25)
 
 
 def test_each_method_keeps_its_own_warming_potential():
-    result = run(herd("A"), factors={"biogas_constants": gwp(28)})
+    result = run(herd("A"), factors={"biogas_constants": gwp(28)}, doubts=False)
     assert result.term("A", "enteric_methane") == pytest.approx(tonnes(5, 365))
 
 

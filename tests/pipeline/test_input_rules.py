@@ -1,14 +1,17 @@
 """What becomes of stray rows, doubles, overlapping files, missing years and faulty cells."""
 
+from functools import partial
+
 import pytest
 
 from _glane.flows.workspace.config import open_workspace
 from glane import GlaneError
+from tests import harness
 from tests.biogas.plants import BASELINE, delivery, plant
 from tests.dairy.herds import herd, together, tonnes
-from tests.harness import compute
 
 START = "start = 2021-01-01\n"
+compute = partial(harness.compute, doubts=False)
 
 
 def statuses(result):
@@ -52,39 +55,45 @@ def test_a_repeated_key_is_an_error_even_if_the_rows_are_equal():
     assert sorted(result.table("findings", code="repeated_key")["farm_id"]) == sorted(2 * faulty)
 
 
-def test_equal_deliveries_both_count_with_a_warning_unless_a_ticket_tells_them_apart():
-    def doubled(farm_id, *tickets):
-        rows = plant(farm_id)
-        waste = {"supplier_id": "W", "origin": "non_agricultural", "tonnes": 10}
-        rows["deliveries"] += [delivery(farm_id, "2021-06-01", ticket=each, **waste) for each in tickets]
-        return rows
-
-    result = compute("biogas", together(doubled("A", "", ""), doubled("B", "1", "2")))
-    assert result.term("A", "transport") == result.term("B", "transport") == pytest.approx(-6 * 10 * 0.43e-3)
-    assert (result.warnings(farm_id="A"), result.warnings(farm_id="B")) == ({"equal_rows"}, set())
+def doubled(farm_id, *tickets):
+    rows = plant(farm_id)
+    waste = {"supplier_id": "W", "origin": "non_agricultural", "tonnes": 10}
+    rows["deliveries"] += [delivery(farm_id, "2021-06-01", ticket=each, **waste) for each in tickets]
+    return rows
 
 
-def test_two_files_on_one_plant_and_day_need_a_word_in_the_settings():
-    """Each plant with a second file is named after its word."""
-    tables, rules = together(*map(plant, ("replaces", "completes", "none", "alone"))), ""
+@pytest.fixture(scope="module")
+def plants():
+    """Each plant with a second file is named after its word in the settings."""
+    tables = together(
+        *(doubled("equal", "", ""), doubled("tickets", "1", "2")),
+        *map(plant, ("replaces", "completes", "none", "alone")),
+        *(plant("gap", (2021, 2023)), plant("late", (2022,)), plant("whole", (2021, 2022))),
+    )
+    rules = ""
     for word in ("replaces", "completes", "none"):
         tables[f"deliveries_{word}"] = [delivery(word, "2021-02-15", round_trip_km=7)]
     for word in ("replaces", "completes"):
         rules += f'[[projects.files]]\npath = "deliveries_{word}.csv"\n{word} = "deliveries.csv"\n'
-    result = compute("biogas", tables, START + rules)
-    assert statuses(result)["alone"] == "credited"
-    assert result.term("replaces", "transport") == pytest.approx(-(30 + 7) * 0.43e-3)
-    assert result.term("completes", "transport") == pytest.approx(-(40 + 7) * 0.43e-3)
-    assert result.errors(farm_id="none") == {"overlapping_files"}
+    return compute("biogas", tables, START + rules, doubts=True)
 
 
-def test_a_year_missing_between_two_others_is_an_error():
-    result = compute("biogas", together(plant("A", (2021, 2023)), plant("B", (2022,)), plant("C", (2021, 2022))))
-    assert result.table("findings", code="missing_year").select("farm_id", "value").rows() == [
-        ("A", "2022"),
-        ("B", "2021"),
-    ]
-    assert statuses(result)["C"] == "credited"
+def test_equal_deliveries_both_count_with_a_warning_unless_a_ticket_tells_them_apart(plants):
+    assert plants.term("equal", "transport") == plants.term("tickets", "transport") == pytest.approx(-6 * 10 * 0.43e-3)
+    assert (plants.warnings(farm_id="equal"), plants.warnings(farm_id="tickets")) == ({"equal_rows"}, set())
+
+
+def test_two_files_on_one_plant_and_day_need_a_word_in_the_settings(plants):
+    assert statuses(plants)["alone"] == "credited"
+    assert plants.term("replaces", "transport") == pytest.approx(-(30 + 7) * 0.43e-3)
+    assert plants.term("completes", "transport") == pytest.approx(-(40 + 7) * 0.43e-3)
+    assert plants.errors(farm_id="none") == {"overlapping_files"}
+
+
+def test_a_year_missing_between_two_others_is_an_error(plants):
+    missing = plants.table("findings", code="missing_year").select("farm_id", "value").rows()
+    assert missing == [("gap", "2022"), ("late", "2021")]
+    assert statuses(plants)["whole"] == "credited"
 
 
 def test_closed_cuts_later_years_and_a_farm_that_stops_short_needs_an_end():
@@ -102,7 +111,7 @@ def test_every_fault_of_every_file_is_reported_in_one_pass():
     for at, cells in enumerate([{"cows": "soixante"}, {"cows": -3}, {"cows": "inf"}, {"milk_kg_per_cow_day": ""}]):
         tables["milk_production"][at] |= cells
     tables["milk_analyses"][30]["sampled_on"] = "2021-02-30"
-    result = compute("dairy", tables)
+    result = compute("dairy", tables, doubts=True)
     errors = result.table("findings", severity="error")
     assert set(errors.select("farm_id", "code", "line", "field", "value").rows()) == {
         ("A", "not_a_number", 2, "cows", "soixante"),

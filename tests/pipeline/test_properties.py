@@ -1,7 +1,7 @@
-"""What holds for every method, on its made-up example."""
+"""What holds for every method, on two draws of its made-up example, computed as one collective."""
 
 import importlib
-from itertools import product
+from collections import defaultdict
 from random import Random
 
 import polars as pl
@@ -11,24 +11,40 @@ from polars.testing import assert_frame_equal
 from _glane.transforms import get_method, method_names
 from tests.harness import compute
 
+SEEDS = (7, 8)
+
+
+def of_draw(seed):
+    return pl.col("farm_id").str.starts_with(f"{seed}-")
+
+
+def named_apart(rows, seed):
+    """Two draws have the same farms and, for pigs, the same marks of sites."""
+    rows = rows.with_columns(farm_id=f"{seed}-" + pl.col("farm_id"))
+    return rows.with_columns(pl.col("sites").str.replace("P", str(seed))) if "sites" in rows else rows
+
 
 class Example:
-    def __init__(self, method, seed):
+    def __init__(self, method):
         module = importlib.import_module(f"_glane.flows.examples.{method}")
-        self.method, self.seed, self.settings = method, seed, module.SETTINGS
-        self.tables = module.tables(Random(seed))
+        self.method, self.settings = method, module.SETTINGS
+        draws = defaultdict(list)
+        for seed in SEEDS:
+            for name, rows in module.tables(Random(seed)).items():
+                draws[name].append(named_apart(rows, seed))
+        self.tables = {name: pl.concat(parts, how="diagonal_relaxed") for name, parts in draws.items()}
         self.result = compute(method, self.tables, self.settings)
 
-    def scattered(self, tables, by_year):
+    def scattered(self, tables, by_year, **options):
         """The results of these tables, once shuffled and split."""
-        random = Random(self.seed)
+        random = Random(0)
         files = {path: rows for name in tables for path, rows in split(name, tables[name], random, by_year).items()}
-        return compute(self.method, files, self.settings)
+        return compute(self.method, files, self.settings, **options)
 
 
-@pytest.fixture(scope="module", params=list(product(method_names(), (7, 8))), ids="{0[0]}-{0[1]}".format)
+@pytest.fixture(scope="module", params=method_names())
 def example(request):
-    return Example(*request.param)
+    return Example(request.param)
 
 
 def assert_same(left, right):
@@ -37,11 +53,10 @@ def assert_same(left, right):
 
 
 def split(name, frame, random, by_year):
-    """The rows shuffled, in a file per group of farms, or per year where the table has a date."""
-    if not isinstance(frame, pl.DataFrame):
-        return {name: frame}
-    dates = [each for each in ("year", "month", "sampled_on", "delivered_on") if each in frame.columns]
-    part = pl.col(dates[0]).cast(pl.String).str.head(4) if by_year and dates else pl.col("farm_id").hash(1) % 3
+    """The rows shuffled, in a file per group of farms, or per year for the farms `by_year` if the table has a date."""
+    part = (pl.col("farm_id").hash(1) % 3).cast(pl.String)
+    if dates := [each for each in ("year", "month", "sampled_on", "delivered_on") if each in frame.columns]:
+        part = pl.when(by_year).then(pl.col(dates[0]).cast(pl.String).str.head(4)).otherwise(part)
     shuffled = frame.sample(fraction=1, shuffle=True, seed=random.randrange(2**30)).with_columns(_part=part)
     return {
         f"{key}/{name}": rows
@@ -50,18 +65,19 @@ def split(name, frame, random, by_year):
 
 
 def test_the_order_of_rows_and_a_split_into_files_change_nothing(example):
-    again = example.scattered(example.tables, by_year=example.seed % 2 == 0)
+    again = example.scattered(example.tables, by_year=of_draw(8))
     for name in ("reduction_terms", "farm_reductions", "rebates", "audit_sample", "air_emissions"):
         assert_same(again.table(name), example.result.table(name))
 
 
 def test_the_terms_of_a_farm_do_not_depend_on_the_others(example):
-    farms, random = example.tables["farms"]["farm_id"].to_list(), Random(example.seed)
-    kept = pl.col("farm_id").is_in(random.sample(farms, random.randint(1, len(farms) // 2)))
-    some = {
-        name: rows.filter(kept) if isinstance(rows, pl.DataFrame) else rows for name, rows in example.tables.items()
-    }
-    alone = example.scattered({name: rows for name, rows in some.items() if len(rows)}, by_year=example.seed % 2 == 1)
+    chosen = []
+    for seed in SEEDS:
+        farms, random = example.tables["farms"].filter(of_draw(seed))["farm_id"].to_list(), Random(seed)
+        chosen += random.sample(farms, random.randint(1, len(farms) // 2))
+    kept = pl.col("farm_id").is_in(chosen)
+    some = {name: left for name, rows in example.tables.items() if (left := rows.filter(kept)).height}
+    alone = example.scattered(some, by_year=of_draw(7), doubts=False)
     for name in ("reduction_terms", "air_emissions"):
         assert_same(alone.table(name), example.result.table(name).filter(kept))
 
@@ -82,8 +98,9 @@ def test_terms_rebates_and_farms_add_up(example):
         assert totals[name] == pytest.approx(farms[name].sum())
 
 
-def test_the_example_has_no_error_and_some_ineligible_farms(example):
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_example_has_no_error_and_some_ineligible_farms(example, seed):
     result = example.result
     assert result.errors() == set()
     if get_method(example.method).credits:
-        assert set(result.table("farm_reductions")["status"]) == {"credited", "ineligible"}
+        assert set(result.table("farm_reductions").filter(of_draw(seed))["status"]) == {"credited", "ineligible"}

@@ -16,9 +16,9 @@ from tests.dairy import herds
 from tests.pig import farms as pigs
 from tests.reports.reading import pdf_pages, sheets, squeezed
 
-pytestmark = pytest.mark.usefixtures("uncommented")
+pytestmark = pytest.mark.usefixtures("results_only")
 
-project, closed = Project(), Project(f"{SETTINGS}\nclosed = 2021")
+project, closed = Project(), Project(f"{SETTINGS}\nclosed = 2021", doubts=False)
 
 
 def before(doses=(500, 500), **declared):
@@ -102,9 +102,8 @@ def test_a_pig_reference_is_checked_and_summed_up():
     assert summaries["live_weight_kg"].to_list() == pytest.approx([100_000, pigs.TYPICAL_KG])
     # Four posts at 0.5 kg and feed at 1 kg, on 100 t.
     assert summaries["emissions_tco2e"][0] == pytest.approx(300)
-    assert pigs.compute({"geep": pigs.farm(start)}, f"{pigs.SETTINGS}\nclosed = 2022").errors() == {
-        "missing_diagnostic"
-    }
+    owing = pigs.compute({"geep": pigs.farm(start)}, f"{pigs.SETTINGS}\nclosed = 2022", doubts=False)
+    assert owing.errors() == {"missing_diagnostic"}
 
 
 def test_check_sums_up_and_exits_with_0(tmp_path):

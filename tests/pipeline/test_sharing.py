@@ -11,8 +11,9 @@ from tests.audit.workspaces import write_projects
 from tests.harness import Computed, as_bytes
 from tests.pig import farms as pig
 from tests.pig_air import farms as air
+from tests.scale.compare import results
 
-pytestmark = pytest.mark.usefixtures("uncommented")
+pytestmark = pytest.mark.usefixtures("results_only")
 
 SHARED = ("buildings", "places", "manure_units", "manure_routes")
 MAPPED = (
@@ -38,8 +39,8 @@ def tables():
     return rows | {"spreading": spreading, "notes.txt": "Not a table"}
 
 
-def emissions(root):
-    return Computed(root).table("air_emissions").sort("farm_id", "year", "gas", "basis", "source")["kg"].to_list()
+def emissions(tables):
+    return tables["air_emissions"].sort("farm_id", "year", "gas", "basis", "source")["kg"].to_list()
 
 
 def test_shared_tables_are_typed_once_and_each_project_keeps_its_own_record(tmp_path, tables):
@@ -50,10 +51,9 @@ def test_shared_tables_are_typed_once_and_each_project_keeps_its_own_record(tmp_
         porc=("pig", f"{pig.SETTINGS}\n{MAPPED}", tables),
     )
     own = region | {name: tables[name] for name in (*SHARED, "spreading")}
-    alone = emissions(write_projects(tmp_path / "alone", air=("pig_air", "start = 2020-01-01", own)))
-    assert sum(alone) > 0 and emissions(root) == pytest.approx(alone)
-
+    alone = emissions(Computed(write_projects(tmp_path / "alone", air=("pig_air", "start = 2020-01-01", own))).tables)
     first = pipeline.run(root)
+    assert sum(alone) > 0 and emissions(results(root)) == pytest.approx(alone)
     assert first.exit_status == 0 and "unknown_column" not in first.findings["code"]
     for project in ("air", "porc"):
         glane.bundle(root, project, out := tmp_path / f"{project}.zip")

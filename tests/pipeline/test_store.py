@@ -10,7 +10,7 @@ from _glane.flows.run import pipeline
 from _glane.warehouse import catalogue
 from _glane.warehouse.store import Store
 from tests.dairy.herds import herd, together
-from tests.harness import put_back_after, write
+from tests.harness import put_back_after, results_only, without_doubts, write
 
 
 @pytest.fixture(scope="module")
@@ -25,6 +25,11 @@ def root(published):
         yield root
 
 
+def run_again(root):
+    with results_only(), without_doubts():
+        return pipeline.run(root)
+
+
 def farms(root):
     with duckdb.connect(root / "warehouse" / "glane.duckdb", read_only=True) as db:
         return [farm for (farm,) in db.sql("SELECT farm_id FROM farm_reductions ORDER BY 1").fetchall()]
@@ -35,7 +40,7 @@ def add_a_farm(root):
 
 
 def test_a_run_keeps_its_inputs_once_and_a_manifest(root):
-    pipeline.run(root)
+    run_again(root)
     store = Store(root / "warehouse")
     first, second = (run.manifest() for run in store.runs())
     data = (root / "inputs/p/farms.csv").read_bytes()
@@ -49,9 +54,9 @@ def test_a_run_keeps_its_inputs_once_and_a_manifest(root):
 
 def test_hashes_follow_the_inputs_and_the_factors(root):
     add_a_farm(root)
-    pipeline.run(root)
+    run_again(root)
     write(root, "dairy", {}, factors={"dairy_constants": "name,value,source\ngwp_ch4,28,Made up\n"})
-    pipeline.run(root)
+    run_again(root)
     runs = glane.query(root, "FROM runs ORDER BY run_id")
     assert runs["inputs_sha256"].rle_id().to_list() == [0, 1, 1]
     assert runs["factors_sha256"].rle_id().to_list() == [0, 0, 1]
@@ -74,14 +79,14 @@ def test_a_failure_while_publishing_leaves_the_last_results(root, monkeypatch, s
     add_a_farm(root)
     monkeypatch.setattr(catalogue, step, fail)
     with pytest.raises(OSError, match="No space"):
-        pipeline.run(root)
+        run_again(root)
     assert (farms(root), len(Store(root / "warehouse").runs())) == (["A"], 1)
 
 
 def test_an_open_analyst_does_not_block_a_run(root):
     add_a_farm(root)
     with duckdb.connect(root / "warehouse" / "glane.duckdb", read_only=True) as db:
-        pipeline.run(root)
+        run_again(root)
         assert db.sql("SELECT count(*) FROM farm_reductions").fetchall() == [(1,)]
         assert glane.query(root, "FROM farm_reductions").height == 2
     assert farms(root) == ["A", "B"]
@@ -94,7 +99,7 @@ def test_what_an_analyst_wrote_is_kept(root, still_open):
     if not still_open:
         db.close()
     add_a_farm(root)
-    kept = pipeline.run(root).modified_database
+    kept = run_again(root).modified_database
     db.close()
     assert farms(root) == ["A", "B"]
     with duckdb.connect(kept) as old:
@@ -118,12 +123,12 @@ def test_a_store_of_a_later_format_is_refused(root):
     path = Store(root / "warehouse").runs()[0].manifest_path
     path.write_text(json.dumps(json.loads(path.read_bytes()) | {"store_format": 99}))
     with pytest.raises(glane.GlaneError, match="upgrade glane"):
-        pipeline.run(root)
+        run_again(root)
 
 
 def test_two_runs_cannot_write_at_once(root):
     with Store(root / "warehouse").staging(), pytest.raises(glane.GlaneError, match="Another run"):
-        pipeline.run(root)
+        run_again(root)
 
 
 def test_check_writes_no_warehouse(tmp_path):

@@ -4,7 +4,7 @@ import pytest
 from tests.audit.workspaces import SIRET, write_projects
 from tests.biogas.plants import plant
 from tests.dairy.herds import herd, together, tonnes
-from tests.harness import Computed
+from tests.harness import TONNES_ONLY, Computed
 from tests.pac.declarations import MEMBER, dossier, producer
 from tests.pig.farms import farm as pig_farm
 
@@ -45,7 +45,7 @@ def result(tmp_path_factory):
     (root / "factors").mkdir()
     rows = "".join(f"{name},0.45,{flag},Made up\n" for name, flag in STATED.items())
     (root / "factors/biogas_animals.csv").write_text(f"animal,b0_m3_per_kg,pig_manure,source\n{rows}")
-    return Computed(root, doubts=False)
+    return Computed(root, **TONNES_ONLY)
 
 
 @pytest.mark.parametrize(

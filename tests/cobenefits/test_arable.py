@@ -7,6 +7,7 @@ import pytest
 from _glane.transforms.arable.cobenefits import INDICATORS
 from tests.arable import regional
 from tests.arable.farms import PROJECT, REFERENCE, WHEAT, YEARS, Project, made_up, plain, tool
+from tests.harness import TONNES_ONLY
 
 PEA, MAIZE, MUSTARD = "Pois protéagineux", "Maïs grain", "Moutarde blanche"
 LATE = range(2023, 2026)
@@ -20,7 +21,7 @@ project = Project(
         "fertiliser_energy": made_up({"product": "Ammonitrate", "mj_per_kg_n": 50}),
     }
     | regional.FACTORS,
-    doubts=False,
+    **TONNES_ONLY,
 )
 
 
@@ -289,7 +290,7 @@ def test_every_farm_lists_every_indicator_with_a_value_or_a_need():
     assert (rows["project"].is_null() == rows["needs_fr"].is_not_null()).all()
 
 
-pair = Project(doubts=False)
+pair = Project(**TONNES_ONLY)
 pair(plain())
 pair(plain(doses=(500, 100)).set("crops", area_ha=300).set("fuel", litres=30000))
 REJECTED = pair(plain().set("fuel", litres=-1))

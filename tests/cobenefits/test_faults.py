@@ -9,7 +9,7 @@ import xlsxwriter
 from _glane.flows.run import pipeline, stages
 from _glane.flows.workspace.config import read_config
 from tests.arable.farms import GAIN, SETTINGS, YEARS, Project, plain, tables
-from tests.harness import compute, without_doubts, write
+from tests.harness import TONNES_ONLY, compute, without_doubts, write
 
 HEADER = "farm_id,system_id,year,ift\n"
 RAGGED = HEADER + "".join(f"ragged,S,{year},4{',5' * (year == 2020)}\n" for year in YEARS)
@@ -62,7 +62,7 @@ def workbook(sheets):
 def test_in_one_workbook_only_the_sheets_of_cobenefits_are_spared():
     sheets = tables({"A": treated(), "B": treated(ift=-1), "C": treated().set("fuel", litres=-1)})
     sheets["cobenefit_years"].append({"farm_id": "nobody", "year": 2020, "workers": 1})
-    result = compute("arable", {"all.xlsx": workbook(sheets)}, SETTINGS, doubts=False)
+    result = compute("arable", {"all.xlsx": workbook(sheets)}, SETTINGS, **TONNES_ONLY)
     assert result.table("farm_reductions")["status"].to_list() == ["credited", "credited", "rejected"]
     assert (value(result, "A", "jobs"), value(result, "B", "pesticides")) == (0.01, None)
 

@@ -2,6 +2,7 @@ import pytest
 
 from _glane.flows.examples.pig_herd import Herd
 from tests.dairy.herds import herd, run
+from tests.harness import TONNES_ONLY
 from tests.pig import farms as pig
 
 BEFORE = {"ammonia_g_per_kg": 20, "water_l_per_kg": 10, "excreted_p_g_per_kg": 7, "people_fed": 1000}
@@ -25,7 +26,7 @@ def pigs():
         "pit": pig.by_gte(pig.year(herd=Herd(covered_pit=True))),
         "same": pig.by_gte(pig.year()) | one_end,
     }
-    return pig.compute(farms, doubts=False)
+    return pig.compute(farms, **TONNES_ONLY)
 
 
 def row(result, farm, indicator):
@@ -97,7 +98,7 @@ def test_dairy_indicators_and_the_holders_own():
         stages("A", {"imported_soya_pct": 10, "grass_ha": 30} | no, {"imported_soya_pct": 4} | yes),
         stages("B", {"imported_soya_pct": 8} | no, {"imported_soya_pct": 10} | no) | {"cobenefit_others": [own]},
         stages("C", {"imported_soya_pct": 8}, {"imported_soya_pct": 140}),
-        doubts=False,
+        **TONNES_ONLY,
     )
     assert result.table("farm_reductions")["status"].to_list() == ["credited"] * 3
     assert result.table("cobenefits", indicator="imported_soya")["trend"].to_list() == ["better", "worse", None]

@@ -7,7 +7,7 @@ from _glane.contracts.validation import validate
 from _glane.flows.ingest.overrides import factor_tables
 from _glane.transforms import get_method, method_names
 from tests.dairy.herds import herd, run, tonnes
-from tests.harness import write
+from tests.harness import TONNES_ONLY, write
 
 TABLES = {each.name: each for name in method_names() for each in factor_tables(get_method(name))}
 
@@ -58,12 +58,12 @@ def test_every_shipped_organic_product_has_both_its_nitrogen_and_its_carbon():
 def test_a_project_overrides_the_workspace_which_overrides_the_shipped_row():
     workspace = run(herd("A"), factors={"dairy_constants": gwp(28)})
     assert workspace.term("A", "enteric_methane") == pytest.approx(tonnes(5, 365) * 28 / 25)
-    both = run(herd("A"), factors={"dairy_constants": gwp(28), "p/dairy_constants": gwp(27)}, doubts=False)
+    both = run(herd("A"), factors={"dairy_constants": gwp(28), "p/dairy_constants": gwp(27)}, **TONNES_ONLY)
     assert both.term("A", "enteric_methane") == pytest.approx(tonnes(5, 365) * 27 / 25)
 
 
 def test_each_method_keeps_its_own_warming_potential():
-    result = run(herd("A"), factors={"biogas_constants": gwp(28)}, doubts=False)
+    result = run(herd("A"), factors={"biogas_constants": gwp(28)}, **TONNES_ONLY)
     assert result.term("A", "enteric_methane") == pytest.approx(tonnes(5, 365))
 
 

@@ -11,7 +11,7 @@ from tests.biogas.plants import BASELINE, delivery, plant
 from tests.dairy.herds import herd, together, tonnes
 
 START = "start = 2021-01-01\n"
-compute = partial(harness.compute, doubts=False)
+compute = partial(harness.compute, **harness.TONNES_ONLY)
 
 
 def statuses(result):
@@ -75,7 +75,7 @@ def plants():
         tables[f"deliveries_{word}"] = [delivery(word, "2021-02-15", round_trip_km=7)]
     for word in ("replaces", "completes"):
         rules += f'[[projects.files]]\npath = "deliveries_{word}.csv"\n{word} = "deliveries.csv"\n'
-    return compute("biogas", tables, START + rules, doubts=True)
+    return harness.compute("biogas", tables, START + rules)
 
 
 def test_equal_deliveries_both_count_with_a_warning_unless_a_ticket_tells_them_apart(plants):
@@ -111,7 +111,7 @@ def test_every_fault_of_every_file_is_reported_in_one_pass():
     for at, cells in enumerate([{"cows": "soixante"}, {"cows": -3}, {"cows": "inf"}, {"milk_kg_per_cow_day": ""}]):
         tables["milk_production"][at] |= cells
     tables["milk_analyses"][30]["sampled_on"] = "2021-02-30"
-    result = compute("dairy", tables, doubts=True)
+    result = harness.compute("dairy", tables)
     errors = result.table("findings", severity="error")
     assert set(errors.select("farm_id", "code", "line", "field", "value").rows()) == {
         ("A", "not_a_number", 2, "cows", "soixante"),

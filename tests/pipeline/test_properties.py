@@ -9,7 +9,7 @@ import pytest
 from polars.testing import assert_frame_equal
 
 from _glane.transforms import get_method, method_names
-from tests.harness import compute
+from tests.harness import TONNES_ONLY, compute
 
 SEEDS = (7, 8)
 
@@ -65,7 +65,7 @@ def split(name, frame, random, by_year):
 
 
 def test_the_order_of_rows_and_a_split_into_files_change_nothing(example):
-    again = example.scattered(example.tables, by_year=of_draw(8))
+    again = example.scattered(example.tables, by_year=of_draw(8), calendar=False)
     for name in ("reduction_terms", "farm_reductions", "rebates", "audit_sample", "air_emissions"):
         assert_same(again.table(name), example.result.table(name))
 
@@ -77,7 +77,7 @@ def test_the_terms_of_a_farm_do_not_depend_on_the_others(example):
         chosen += random.sample(farms, random.randint(1, len(farms) // 2))
     kept = pl.col("farm_id").is_in(chosen)
     some = {name: left for name, rows in example.tables.items() if (left := rows.filter(kept)).height}
-    alone = example.scattered(some, by_year=of_draw(7), doubts=False)
+    alone = example.scattered(some, by_year=of_draw(7), **TONNES_ONLY)
     for name in ("reduction_terms", "air_emissions"):
         assert_same(alone.table(name), example.result.table(name).filter(kept))
 

@@ -10,7 +10,7 @@ from _glane.flows.run import pipeline
 from _glane.warehouse import catalogue
 from _glane.warehouse.store import Store
 from tests.dairy.herds import herd, together
-from tests.harness import put_back_after, results_only, without_doubts, write
+from tests.harness import put_back_after, results_only, without_calendar, without_doubts, write
 
 
 @pytest.fixture(scope="module")
@@ -26,7 +26,7 @@ def root(published):
 
 
 def run_again(root):
-    with results_only(), without_doubts():
+    with results_only(), without_doubts(), without_calendar():
         return pipeline.run(root)
 
 

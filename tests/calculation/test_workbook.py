@@ -22,7 +22,7 @@ from _glane.warehouse.access import current_run
 from _glane.warehouse.store import Store
 from tests.calculation.libreoffice import named
 from tests.dairy.herds import herd, together
-from tests.harness import PROJECT, write
+from tests.harness import PROJECT, results_only, write
 
 # All are in Excel 2010 and in LibreOffice.
 FUNCTIONS = {
@@ -50,7 +50,8 @@ def root(tmp_path_factory):
     tables = together(herd("A", name=HOSTILE), herd("audited", (2021,), **generic), herd("failed"), herd("rejected"))
     next(row for row in tables["milk_production"] if row["farm_id"] == "rejected")["cows"] = -1
     tables["audit_results"] = [{"farm_id": "audited", "verified_tco2e": 1}, {"farm_id": "failed", "verified_tco2e": 0}]
-    pipeline.run(root := write(tmp_path_factory.mktemp("calculation"), "dairy", tables))
+    with results_only():
+        pipeline.run(root := write(tmp_path_factory.mktemp("calculation"), "dairy", tables))
     return root
 
 
@@ -58,6 +59,11 @@ def opened(root, folder, farm, project=PROJECT):
     tree = glane.explain(root, project, farm, out=(out := folder / "calcul.xlsx"))
     assert named(out.read_bytes(), "certifiable_tco2e") == pytest.approx(tree["certifiable_tco2e"])
     return openpyxl.load_workbook(out)
+
+
+@pytest.fixture(scope="module")
+def book_of_a(root, tmp_path_factory):
+    return opened(root, tmp_path_factory.mktemp("book"), "A")
 
 
 def result(book):
@@ -102,8 +108,8 @@ def test_every_declared_formula_fits_in_a_cell(method):
                 assert formulas.fits(formulas.formula(case["tree"], slots)), case["function"]
 
 
-def test_an_input_has_its_place_and_says_whether_it_is_followed(root, tmp_path):
-    book = opened(root, tmp_path, "A")
+def test_an_input_has_its_place_and_says_whether_it_is_followed(book_of_a):
+    book = book_of_a
     milk = next(sheet for sheet in book if sheet["A6"].value == "milk_production.csv")
     assert under(milk, "Ligne")[0].value == 2
     assert colour(under(milk, "Vaches")[-1]) == LOOKS["followed"]["bg_color"]
@@ -112,8 +118,8 @@ def test_an_input_has_its_place_and_says_whether_it_is_followed(root, tmp_path):
     assert result(book).data_type == "f"
 
 
-def test_text_stays_text(root, tmp_path):
-    hostile = [cell for cell in cells(opened(root, tmp_path, "A")) if HOSTILE in str(cell.value)]
+def test_text_stays_text(book_of_a):
+    hostile = [cell for cell in cells(book_of_a) if HOSTILE in str(cell.value)]
     assert len(hostile) == 2
     assert {cell.data_type for cell in hostile} == {"s"}
 
@@ -141,7 +147,8 @@ def test_a_rejected_farm_has_its_data_and_its_errors_alone(root, tmp_path):
 
 
 def test_a_waiting_farm_has_its_reference(tmp_path):
-    pipeline.run(root := write(tmp_path / "w", "dairy", herd("A", (2020,))))
+    with results_only():
+        pipeline.run(root := write(tmp_path / "w", "dairy", herd("A", (2020,))))
     book = opened(root, tmp_path, "A")
     assert says(book, "En attente")
     assert any(name[0].isdigit() for name in book.sheetnames)

@@ -16,6 +16,10 @@ def pdf_pages(path):
     return [squeezed(page.extract_text()) for page in PdfReader(path).pages]
 
 
+def first_page(path):
+    return squeezed(PdfReader(path).pages[0].extract_text())
+
+
 def pdf_text(path):
     return "".join(pdf_pages(path))
 

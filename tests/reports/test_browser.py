@@ -16,7 +16,7 @@ ODD = "=1+1 <i>GAEC</i> #panic() </script><script>document.title='run'</script>"
 
 
 @pytest.mark.skipif(CHROMIUM is None, reason="needs Chromium")
-def test_the_farm_table_sorts_and_filters_offline(tmp_path):
+def test_the_farm_table_sorts_and_filters_offline(tmp_path, results_only):
     # Gross: 2.70, 13.50, -5.40 and none. Sorted as text, 13,50 would come before 2,70.
     tables = together(
         herd("F1", name="Élevage du Pré", shares={"2021": 64}),

@@ -7,13 +7,13 @@ import pytest
 
 import glane
 from _glane.contracts import french
-from _glane.flows.reports import compose, page
+from _glane.flows.reports import compose
 from _glane.flows.run import pipeline
 from _glane.flows.workspace.report_folders import file_names
 from tests.audit.workspaces import SIRET, write_projects
 from tests.dairy.herds import herd, together, tonnes
-from tests.harness import write
-from tests.reports.reading import html_text, in_french, pdf_pages, pdf_text, records, sheets, squeezed
+from tests.harness import results_only
+from tests.reports.reading import first_page, html_text, in_french, pdf_pages, pdf_text, records, sheets, squeezed
 
 ODD = "=1+1 <i>GAEC</i> #panic()"
 OUTSIDE = "../../outside"
@@ -34,16 +34,17 @@ def root(tmp_path_factory):
     settings = f'{START}\nname = "{ODD}"\nholder = "Coopérative fictive"'
     root = tmp_path_factory.mktemp("dossier")
     write_projects(root, ours=("dairy", settings, ours))
-    pipeline.run(root)
-    glane.freeze(root, "ours", stage="recognised")
-    glane.sample(root, "ours", "graine-6")
-    glane.sample(root, "ours", "graine-7")
-    ours["audit_results"] = [{"farm_id": "odd-farm", "verified_tco2e": 10}]
-    ours["non_conformities"] = [{"farm_id": "odd-farm", "point": "8", "description": "Bulletin illisible"}]
-    write_projects(root, ours=("dairy", settings, ours), theirs=("dairy", START, herd("stranger", siret=SIRET)))
-    (root / "evidence/ours/odd-farm").mkdir(parents=True)
-    (root / "evidence/ours/odd-farm/charte-2021.pdf").write_text("made up")
-    pipeline.run(root)
+    with results_only():
+        pipeline.run(root)
+        glane.freeze(root, "ours", stage="recognised")
+        glane.sample(root, "ours", "graine-6")
+        glane.sample(root, "ours", "graine-7")
+        ours["audit_results"] = [{"farm_id": "odd-farm", "verified_tco2e": 10}]
+        ours["non_conformities"] = [{"farm_id": "odd-farm", "point": "8", "description": "Bulletin illisible"}]
+        write_projects(root, ours=("dairy", settings, ours), theirs=("dairy", START, herd("stranger", siret=SIRET)))
+        (root / "evidence/ours/odd-farm").mkdir(parents=True)
+        (root / "evidence/ours/odd-farm/charte-2021.pdf").write_text("made up")
+        pipeline.run(root)
     # Reports come from the warehouse alone.
     for name in ("inputs", "evidence"):
         shutil.rmtree(root / name)
@@ -57,16 +58,26 @@ def folder(root):
     return root / "reports" / "ours"
 
 
-def test_a_name_stays_text(folder):
+@pytest.fixture(scope="module")
+def pages(folder):
+    return pdf_pages(folder / "monitoring.pdf")
+
+
+@pytest.fixture(scope="module")
+def book(folder):
+    return sheets(folder / "monitoring.xlsx")
+
+
+def test_a_name_stays_text(folder, book):
     for path in (folder / "monitoring.pdf", folder / "farms/odd-farm.pdf"):
-        assert squeezed(ODD) in pdf_pages(path)[0]
+        assert squeezed(ODD) in first_page(path)
     assert squeezed(ODD) in html_text(folder / "monitoring.html")
     assert "<i>" not in (folder / "monitoring.html").read_text(encoding="utf-8")
     for path in (folder / "monitoring.xlsx", folder / "farms/odd-farm.xlsx"):
         cells = [cell for sheet in openpyxl.load_workbook(path) for row in sheet.rows for cell in row]
         assert {cell.data_type for cell in cells if cell.value == ODD} == {"s"}
         assert "f" not in {cell.data_type for cell in cells}
-    assert "<r>Ferme & fils</r>" in [row["Nom"] for row in records(sheets(folder / "monitoring.xlsx")["Exploitations"])]
+    assert "<r>Ferme & fils</r>" in [row["Nom"] for row in records(book["Exploitations"])]
 
 
 def test_no_identifier_leaves_the_folder(root, folder):
@@ -82,8 +93,8 @@ def test_file_names_differ_whatever_the_file_system():
     assert not any(len(name) > 80 or set(name) & set("/\\:") or name[0] == "." for name in names.values())
 
 
-def test_the_first_page_gives_the_tonnes_and_what_took_from_them(folder):
-    first = pdf_pages(folder / "monitoring.pdf")[0]
+def test_the_first_page_gives_the_tonnes_and_what_took_from_them(pages):
+    first = pages[0]
     # Four farms gain. One is ineligible, one loses all to double counting, and the audit leaves a third 10 t.
     for label, amount in [
         ("Réduction brute", 4 * GAIN),
@@ -96,8 +107,8 @@ def test_the_first_page_gives_the_tonnes_and_what_took_from_them(folder):
     assert squeezed(f"déjà reconnues, de {in_french(2 * GAIN - 10)}") in first
 
 
-def test_the_audit_the_frozen_run_and_the_sample_are_shown(folder):
-    book, text = sheets(folder / "monitoring.xlsx"), pdf_text(folder / "monitoring.pdf")
+def test_the_audit_the_frozen_run_and_the_sample_are_shown(pages, book):
+    text = "".join(pages)
     (audited,), (frozen,) = records(book["Audit"]), records(book["Calculs figés"])
     assert (audited["Avant audit (t CO₂e)"], audited["Après audit (t CO₂e)"]) == pytest.approx((GAIN, 10))
     assert (frozen["Étape"], frozen["Réduction figée (t CO₂e)"]) == ("reconnu", pytest.approx(3 * GAIN))
@@ -108,8 +119,7 @@ def test_the_audit_the_frozen_run_and_the_sample_are_shown(folder):
     assert "indicatif" not in text
 
 
-def test_the_auditor_sees_other_seeds_and_drawn_farms_without_a_result(folder):
-    pages = pdf_pages(folder / "monitoring.pdf")
+def test_the_auditor_sees_other_seeds_and_drawn_farms_without_a_result(pages):
     # All five farms are drawn, and one was audited.
     assert squeezed("le résultat manque pour 4 exploitations de l’échantillon. Pour tout le projet") in pages[0]
     for shown in ("L’audit est incomplet", "Autre clé essayée : « graine-6 »"):
@@ -120,10 +130,9 @@ def test_a_farms_rebates_are_numbered_from_one(folder):
     assert [row["Étape"] for row in records(sheets(folder / "farms/odd-farm.xlsx")["Rabais"])] == [1]
 
 
-def test_no_report_names_another_project_and_a_farms_no_other_farm(folder):
+def test_no_report_names_another_project_and_a_farms_no_other_farm(folder, pages, book):
     names = file_names([OUTSIDE, "odd-farm", "banned-farm", "faulty-farm", "twin-farm"])
-    whole = pdf_text(folder / "monitoring.pdf") + html_text(folder / "monitoring.html")
-    whole += str(sheets(folder / "monitoring.xlsx"))
+    whole = "".join(pages) + html_text(folder / "monitoring.html") + str(book)
     assert ("autreprojet" in whole, "theirs" in whole, "stranger" in whole) == (True, False, False)
     for farm, name in names.items():
         text = pdf_text(folder / f"farms/{name}.pdf") + str(sheets(folder / f"farms/{name}.xlsx"))
@@ -135,28 +144,6 @@ def test_a_farmer_is_told_why_nothing_is_certified(folder):
     rejected = pdf_text(folder / "farms/faulty-farm.pdf")
     assert all(squeezed(each) in rejected for each in ("n’a pas pu être calculée", "farms.csv, ligne 5", "beaucoup"))
     assert "CO₂e" not in rejected
-
-
-def test_reports_replace_their_own_files_only_and_only_when_whole(tmp_path, monkeypatch):
-    pipeline.run(write(tmp_path, "dairy", together(herd("A"), herd("B"))))
-    folder = glane.report(tmp_path)[0].folder
-    (folder / "farms/A-signé.pdf").write_text("mine")
-    pipeline.run(write(tmp_path, "dairy", herd("A")))
-
-    def held():
-        return {path: path.read_bytes() for path in (tmp_path / "reports").rglob("*") if path.is_file()}
-
-    def full_disk(*_):
-        raise OSError("made up")
-
-    before = held()
-    with monkeypatch.context() as patched, pytest.raises(OSError, match="made up"):
-        patched.setattr(page, "write", full_disk)
-        glane.report(tmp_path)
-    assert held() == before
-    glane.report(tmp_path)
-    assert sorted(path.name for path in (folder / "farms").iterdir()) == ["A-signé.pdf", "A.pdf", "A.xlsx"]
-    assert glane.report(tmp_path, run="1", out=tmp_path / "old")[0].farms == 2
 
 
 def test_a_farm_has_the_same_report_in_any_batch(root, folder, tmp_path, monkeypatch):

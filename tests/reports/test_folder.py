@@ -13,12 +13,15 @@ from pathlib import Path
 import pytest
 
 import glane
+from _glane.flows.reports import page
 from _glane.flows.run import pipeline
+from _glane.flows.run.outdated import mark_outdated
 from _glane.flows.workspace import report_folders
+from _glane.warehouse.store import Store
 from tests.audit.workspaces import write_projects
 from tests.dairy.herds import herd, together
-
-pytestmark = pytest.mark.usefixtures("uncommented")
+from tests.harness import put_back_after, results_only
+from tests.reports.short import SHORT_REPORTS, short_reports
 
 START = "start = 2021-01-01"
 
@@ -30,14 +33,16 @@ def write(root, **herds):
 @pytest.fixture(scope="module")
 def reported(tmp_path_factory):
     root = write(tmp_path_factory.mktemp("reported"), a=together(herd("A"), herd("leaver")), b=herd("B"))
-    pipeline.run(root)
-    glane.report(root)
+    with results_only(), short_reports():
+        pipeline.run(root)
+        glane.report(root)
     return root
 
 
 @pytest.fixture
-def root(reported, tmp_path):
-    return shutil.copytree(reported, tmp_path / "workspace")
+def root(reported):
+    with put_back_after(reported) as root, results_only(), short_reports():
+        yield root
 
 
 def held(root):
@@ -81,10 +86,27 @@ def test_a_report_that_cannot_be_replaced_leaves_every_project_as_it_was(root, m
     assert held(root) == before
 
 
+def test_reports_replace_their_own_files_only_and_only_when_whole(root, tmp_path, monkeypatch):
+    (root / "reports/a/farms/A-signé.pdf").write_text("mine")
+    told(pipeline.run, write(root, a=herd("A"), b=herd("B")))
+
+    def full_disk(*_):
+        raise OSError("made up")
+
+    before = held(root)
+    with monkeypatch.context() as patched, pytest.raises(OSError, match="made up"):
+        patched.setattr(page, "write", full_disk)
+        glane.report(root, "a")
+    assert held(root) == before
+    glane.report(root, "a")
+    assert sorted(path.name for path in (root / "reports/a/farms").iterdir()) == ["A-signé.pdf", "A.pdf", "A.xlsx"]
+    with pytest.warns(glane.GlaneWarning, match="out of date"):
+        assert glane.report(root, "a", run="1", out=tmp_path / "old")[0].farms == 2
+
+
 def start_report(root, script):
-    return subprocess.Popen(
-        [sys.executable, "-c", f"{script}\nfrom _glane.flows.cli import main; main()", "report", root]
-    )
+    whole = f"{SHORT_REPORTS}\n{script}\nfrom _glane.flows.cli import main; main()"
+    return subprocess.Popen([sys.executable, "-c", whole, "report", root])
 
 
 def test_a_kill_among_the_moves_is_undone_by_the_next_command(root):
@@ -129,7 +151,7 @@ def test_the_hidden_files_of_macos_are_left_alone(root):
     names = (".DS_Store", "._a", "._.partial-12345678", "a/._.written.json", "a/._monitoring.pdf", "a/farms/._A.pdf")
     for name in names:
         (root / "reports" / name).write_bytes(b"\0\5\26\7\xff")
-    assert told(pipeline.run, root) == []
+    assert told(mark_outdated, Store(root / "warehouse")) == []
     with report_folders.scratch_in(root / "reports") as scratch:
         (scratch / "a").mkdir()
         for name in ("monitoring.pdf", "._monitoring.pdf"):
@@ -178,6 +200,6 @@ def test_a_folder_of_the_first_release_is_marked_then_replaced(root):
     (folder / report_folders.SOURCE).unlink()
     (folder / "farms/gone.pdf").write_text("made up")
     (folder / ".written.json").write_text(json.dumps(["farms/gone.pdf", "monitoring.pdf"]))
-    assert told(pipeline.run, root) == ["b"]
+    assert told(mark_outdated, Store(root / "warehouse")) == ["b"]
     glane.report(root, "b")
     assert (marked(root), (folder / "farms/gone.pdf").exists()) == ({}, False)

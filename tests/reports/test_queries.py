@@ -4,6 +4,7 @@ import inspect
 import re
 import shutil
 import sys
+from functools import cache
 from pathlib import Path
 
 import polars as pl
@@ -12,6 +13,7 @@ import pytest
 import glane
 import glane as facade
 from _glane.flows.run import pipeline
+from tests.harness import results_only
 
 PAGE = (Path(__file__).parents[2] / "docs" / "queries.md").read_text(encoding="utf-8")
 QUERIES = dict(re.findall(r"### ([^\n]*)\n.*?```sql\n(.*?)```", PAGE, re.DOTALL))
@@ -20,16 +22,20 @@ QUERIES = dict(re.findall(r"### ([^\n]*)\n.*?```sql\n(.*?)```", PAGE, re.DOTALL)
 @pytest.fixture(scope="module")
 def root(demo, tmp_path_factory):
     root = shutil.copytree(demo, tmp_path_factory.mktemp("queries") / "demo")
-    glane.freeze(root, "dairy")
+    with results_only():
+        glane.freeze(root, "dairy")
     herds = root / "inputs/dairy/milk_production.csv"
     herds.write_text(re.sub(r"(L01,2021-01,)\d+", r"\1many", herds.read_text()))
     pipeline.run(root)
     return root
 
 
+answer = cache(glane.query)
+
+
 def asked(root, start):
     (sql,) = (sql for title, sql in QUERIES.items() if title.startswith(start))
-    return glane.query(root, sql)
+    return answer(root, sql)
 
 
 @pytest.mark.parametrize("title", QUERIES)

@@ -15,11 +15,11 @@ from _glane.transforms import method_names
 from _glane.warehouse.store import Store
 from tests.audit.workspaces import SIRET
 from tests.dairy.herds import herd, together, tonnes
-from tests.harness import write
+from tests.harness import put_back_after, results_only, write
 from tests.reports.examples import example
-from tests.reports.reading import in_french, pdf_pages, records, sheets, squeezed
+from tests.reports.reading import first_page, in_french, records, sheets, squeezed
 
-pytestmark = pytest.mark.usefixtures("uncommented")
+pytestmark = pytest.mark.usefixtures("results_only")
 
 
 def stored(root, project="p", only=None):
@@ -27,8 +27,8 @@ def stored(root, project="p", only=None):
     return Stored(store, store.runs()[-1], project, only)
 
 
-def farm_document(root, farm, project="p"):
-    return next(compose.farm_documents(stored(root, project, [farm])))[1]
+def farm_document(root, farm):
+    return next(compose.farm_documents(stored(root, only=[farm])))[1]
 
 
 def text(document, part=None):
@@ -46,12 +46,12 @@ def dairy(tmp_path_factory):
     """Each herd gains 5 points. B and C declare no lever, and C stops after six months."""
     root, settings = tmp_path_factory.mktemp("readers"), "start = 2021-01-01\nprice_eur_per_t = 40"
     herds = together(herd("A", plant_lever="yes"), herd("B"), herd("C", end="2021-06-30", herd_present_at_end="yes"))
-    pipeline.run(write(root, "dairy", herds, settings))
-    doubt = glane.query(root, "FROM doubts WHERE farm_id = 'C'").row(0, named=True)
-    herds["justifications"] = [
-        {"farm_id": "C", "reason": "Lin extrudé", "document": "facture.pdf", "figures": doubt["figures"]}
-    ]
-    pipeline.run(write(root, "dairy", herds, settings))
+    with results_only():
+        doubt = pipeline.run(write(root, "dairy", herds, settings)).doubts.filter(farm_id="C").row(0, named=True)
+        herds["justifications"] = [
+            {"farm_id": "C", "reason": "Lin extrudé", "document": "facture.pdf", "figures": doubt["figures"]}
+        ]
+        pipeline.run(write(root, "dairy", herds, settings))
     return root
 
 
@@ -109,7 +109,8 @@ def test_sequestration_is_what_its_own_rebates_leave(demo):
 @pytest.mark.parametrize("method", method_names())
 def test_a_page_has_no_key_no_unit_twice_and_no_negative_zero(demo, method):
     project = stored(demo, method)
-    for document in (compose.project_document(project), farm_document(demo, project.farms["farm_id"][0], method)):
+    first = project.narrowed([project.farms["farm_id"][0]])
+    for document in (compose.project_document(project), next(compose.farm_documents(first))[1]):
         laid = layout.laid_out(document)
         blocks = [*laid["opening"], *(each for section in laid["sections"] for each in section["blocks"])]
         shown = " ".join(re.findall(r'(?:: |\[|, )"([^"]*)"(?!:)', json.dumps(blocks, ensure_ascii=False)))
@@ -131,7 +132,7 @@ def test_a_biogas_period_has_the_tonnes_of_its_years(demo, tmp_path):
     ).row(0)
     (report,) = glane.report(demo, out=tmp_path, period=year)
     assert (report.folder, report.certifiable_tco2e) == (tmp_path / f"biogas/period-{year}", pytest.approx(expected))
-    assert in_french(expected) + squeezed("Réduction certifiable") in pdf_pages(report.folder / "monitoring.pdf")[0]
+    assert in_french(expected) + squeezed("Réduction certifiable") in first_page(report.folder / "monitoring.pdf")
     assert {row["Année"] for row in records(sheets(report.folder / "monitoring.xlsx")["Émissions par année"])} == {year}
     for project, period, told in [
         ("biogas", "1999", "has results from"),
@@ -142,13 +143,12 @@ def test_a_biogas_period_has_the_tonnes_of_its_years(demo, tmp_path):
             glane.report(demo, project, out=tmp_path, period=period)
 
 
-def test_a_result_is_set_against_the_same_years_of_its_forecast(tmp_path):
-    root = write(tmp_path, "dairy", together(herd("A"), herd("B", end="2021-06-30")))
-    (root / "plans/p").mkdir(parents=True)
-    (root / "plans/p/plan.csv").write_text("farm_id,lever,size\nA,share_fall,5\n")
-    pipeline.run(root)
-    glane.simulate(root, stand_ins=False, reports=False)
-    row = table(compose.project_document(stored(root)), "Résultats et prévision")[0]
+def test_a_result_is_set_against_the_same_years_of_its_forecast(dairy):
+    with put_back_after(dairy) as root:
+        (root / "plans/p").mkdir(parents=True)
+        (root / "plans/p/plan.csv").write_text("farm_id,lever,size\nA,share_fall,5\n")
+        glane.simulate(root, stand_ins=False, reports=False)
+        row = table(compose.project_document(stored(root)), "Résultats et prévision")[0]
     # The plan is what the herd did in the first of its five years, which have 1,826 days.
     assert (row["years"], row["forecast_tco2e"]) == ("2021", pytest.approx(tonnes(5, 365)))
     assert row["whole_tco2e"] == pytest.approx(tonnes(5, 1826))

@@ -2,7 +2,6 @@
 
 import json
 import re
-import shutil
 from dataclasses import replace
 from datetime import date, datetime
 
@@ -19,8 +18,9 @@ from _glane.flows.run import pipeline
 from _glane.flows.workspace import report_folders
 from _glane.warehouse.store import Store
 from tests.dairy.herds import herd, together
-from tests.harness import write
+from tests.harness import put_back_after, results_only, write
 from tests.reports.reading import pdf_text, sheets
+from tests.reports.short import short_reports
 
 pytestmark = pytest.mark.filterwarnings("ignore:These reports are outdated")
 # Five, so that each is set against its collective. A has the largest gain, and C the median one.
@@ -36,15 +36,17 @@ def run(root, **shares):
 @pytest.fixture(scope="module")
 def twice_run(tmp_path_factory):
     """With the reports of the first run. E has changed since, and is still last."""
-    run(root := tmp_path_factory.mktemp("reuse"))
-    glane.report(root)
-    run(root, E=63)
+    with results_only(), short_reports(whole_for_farms=True):
+        run(root := tmp_path_factory.mktemp("reuse"))
+        glane.report(root)
+        run(root, E=63)
     return root
 
 
 @pytest.fixture
-def root(twice_run, tmp_path):
-    return shutil.copytree(twice_run, tmp_path / "workspace")
+def root(twice_run):
+    with put_back_after(twice_run) as root, results_only(), short_reports(whole_for_farms=True):
+        yield root
 
 
 def read(folder):

@@ -60,7 +60,7 @@ def test_a_scheduled_run_completes_and_a_failed_one_keeps_its_reports(tmp_path):
     (tmp_path / "flows").mkdir()
     (tmp_path / "flows/__init__.py").touch()
     environment = {name: value for name, value in os.environ.items() if not name.startswith("PREFECT_")}
-    command = [sys.executable, "-P", "-c", "from _glane.flows.cli import main; main()", "serve", root, "--port", "0"]
+    command = [sys.executable, "-P", Path(__file__).with_name("brisk_glane.py"), "serve", root, "--port", "0"]
     # A cache that anyone can read, as the first release made it, with what macOS leaves in a folder.
     (cache := tmp_path / "cache/glane/prefect").mkdir(mode=0o755, parents=True)
     for name in (".DS_Store", "._pages", "pages/._v2", "pages/v2/._index.html"):

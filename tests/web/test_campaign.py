@@ -13,10 +13,11 @@ from _glane.flows.ingest.archives import zipped
 from _glane.flows.run import pipeline, stages
 from _glane.warehouse.store import Store
 from tests.dairy.herds import herd, together, tonnes
-from tests.harness import write
+from tests.harness import results_only, write
+from tests.reports.short import short_reports
 from tests.web.client import Client, words
 
-pytestmark = pytest.mark.usefixtures("uncommented")
+pytestmark = pytest.mark.usefixtures("results_only")
 
 ODD = "<script>alert(1)</script> Étang"
 YEARS = range(2020, 2026)
@@ -31,7 +32,8 @@ def collective(tmp_path_factory):
     gap = herd("F10", YEARS, shares=rising, skip=("2023-05",))
     herds = herd("F1", YEARS, shares=rising, name=ODD), herd("F2", YEARS), faulty, gap
     root = write(tmp_path_factory.mktemp("collective"), "dairy", together(*herds))
-    return root, pipeline.run(root).run_id
+    with results_only():
+        return root, pipeline.run(root).run_id
 
 
 def listed(client, query=""):
@@ -72,6 +74,7 @@ def test_a_run_shows_what_changed_and_one_that_cannot_be_made_loses_nothing(one_
     assert "n’a pas abouti" not in words(client.get("projets/p/"))
 
 
+@short_reports()
 def test_a_freeze_is_confirmed_for_the_run_that_was_seen_and_recorded_once(one_herd):
     client = Client(one_herd)
 

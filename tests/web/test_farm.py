@@ -15,7 +15,7 @@ from _glane.flows.api import runs
 from _glane.flows.api.farm import Farm
 from _glane.flows.reports.drawings import Axis, parcel_map
 from tests.dairy.herds import herd, together, tonnes
-from tests.harness import walk, write
+from tests.harness import results_only, walk, write
 from tests.web.client import Client, words
 
 ODD = "<b>A&B/1"
@@ -25,7 +25,8 @@ ODD = "<b>A&B/1"
 def herds(tmp_path_factory):
     tables = together(herd(ODD), herd("C", shares={"2021": 62}), herd("broken"))
     tables["milk_production"][-1]["cows"] = "beaucoup"
-    runs.run(root := write(tmp_path_factory.mktemp("herds"), "dairy", tables), prefect=False)
+    with results_only():
+        runs.run(root := write(tmp_path_factory.mktemp("herds"), "dairy", tables), prefect=False)
     return Client(root)
 
 
@@ -55,9 +56,14 @@ def test_links_lead_from_a_tonne_to_a_marked_cell(herds):
     assert re.search(r'(?s)class="faulty">.*?<td>C</td>.*?<mark>', page.text)
 
 
+@pytest.fixture(scope="module")
+def first_farms(demo):
+    return dict(runs.query(demo, "SELECT project_id, min(farm_id) FROM farm_reductions GROUP BY ALL").rows())
+
+
 @pytest.mark.parametrize("project", ["arable", "biogas", "dairy", "pig", "pig_air"])
-def test_each_level_has_the_nodes_of_the_whole_trail_in_french(demo, project):
-    farm_id = runs.query(demo, f"SELECT min(farm_id) FROM farm_reductions WHERE project_id = '{project}'").item()
+def test_each_level_has_the_nodes_of_the_whole_trail_in_french(demo, first_farms, project):
+    farm_id = first_farms[project]
     whole, trail, seen = runs.explain(demo, project, farm_id), Farm.find(demo, project, farm_id).trail, set()
 
     def compare(node, path):

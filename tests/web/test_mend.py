@@ -11,10 +11,10 @@ from _glane.flows.api import runs
 from _glane.flows.ingest.archives import zipped
 from tests.arable import farms
 from tests.dairy.herds import herd, together
-from tests.harness import Computed, as_bytes, compute, write
+from tests.harness import TONNES_ONLY, Computed, as_bytes, compute, without_doubts, write
 from tests.web.client import Client, words
 
-pytestmark = pytest.mark.usefixtures("uncommented")
+pytestmark = pytest.mark.usefixtures("results_only")
 
 MEND, DOUBTS, CHOICES = (f"projets/p/corriger{end}" for end in ("", "/doutes", "/choix"))
 LATER = {"suite": "attendre"}
@@ -34,6 +34,7 @@ def users_files(root):
     return {path: path.read_bytes() for path in (root / "inputs").rglob("*.csv")}
 
 
+@without_doubts()
 def test_a_name_is_matched_once_for_all_and_a_wrong_answer_writes_nothing(tmp_path):
     odd = farms.plain().set("mineral_applications", product="=Sac <bleu>")
     tables = farms.tables({"A": odd, "B": odd, "C": farms.plain()})
@@ -58,10 +59,11 @@ def test_a_name_is_matched_once_for_all_and_a_wrong_answer_writes_nothing(tmp_pa
     assert "Aucun choix" in words(client.get(CHOICES)) and not list((tmp_path / "factors").rglob("*.xlsx"))
 
 
+@without_doubts()
 def test_a_header_is_matched_for_every_file_with_its_unit_and_spares_the_usual_one(tmp_path):
     herds = {name: herd(name) for name in "ABC"}
     tables = together(*herds.values())
-    clean = compute("dairy", tables)
+    clean = compute("dairy", tables, **TONNES_ONLY)
     in_tonnes = [{**row, "milk_kg_per_cow_year": 8} for row in herds["A"]["milk_production"]]
     odd = "Moyenne <b>étable</b> (t)"
     del tables["milk_production"]
@@ -79,7 +81,7 @@ def test_a_header_is_matched_for_every_file_with_its_unit_and_spares_the_usual_o
 
     in_tonnes = [{**row, "farm_id": "C"} for row in in_tonnes]
     (tmp_path / "inputs/p/milk_production_c.csv").write_bytes(renamed(in_tonnes, "milk_kg_per_cow_year", odd))
-    mended = Computed(tmp_path)
+    mended = Computed(tmp_path, **TONNES_ONLY)
     for farm in herds:
         assert mended.farm(farm)["certifiable_tco2e"] == pytest.approx(clean.farm(farm)["certifiable_tco2e"])
         assert mended.farm(farm)["certifiable_tco2e"] > 0
@@ -88,6 +90,7 @@ def test_a_header_is_matched_for_every_file_with_its_unit_and_spares_the_usual_o
     assert (tmp_path / "glane.toml").read_text().strip() == config.strip()
 
 
+@without_doubts()
 def test_a_stopped_run_shows_its_file_and_takes_a_table_and_its_columns(tmp_path):
     tables = herd("A")
     rows = renamed(tables.pop("milk_production"), "month,cows,milk_kg_per_cow_day", "Quand,Bêtes,Traite")
@@ -98,12 +101,13 @@ def test_a_stopped_run_shows_its_file_and_takes_a_table_and_its_columns(tmp_path
     assert re.search("Erreur (.{27})", words(page))[1] == "Colonne obligatoire absente"
     for column in ("month", "cows", "milk_kg_per_cow_day"):
         page = client.submit(f"{MEND}/colonne", **hidden(page, "corriger/colonne"), colonne=column, **LATER)
-    assert Computed(tmp_path).farm("A")["status"] == "credited"
     assert all(each in words(client.get(CHOICES)) for each in ("Quand", "Bêtes", "Traite", "envoi"))
     assert client.post("projets/p/calcul", follow_redirects=False).is_redirect and client.site.jobs[-1].ended.wait(120)
+    assert runs.query(tmp_path, "SELECT farm_id, status FROM farm_reductions").rows() == [("A", "credited")]
     assert "Colonne obligatoire absente" not in words(client.get(MEND))
 
 
+@without_doubts()
 def test_findings_of_one_cause_are_together_and_show_their_line_among_its_neighbours(tmp_path):
     tables = together(herd("A"), herd("B"))
     for at in (5, 30):
@@ -132,7 +136,7 @@ def test_a_justification_lifts_its_doubt_keeps_its_document_and_is_undone_withou
     for figures in runs.query(tmp_path, "SELECT DISTINCT figures FROM doubts")["figures"]:
         files = {"piece": ("../facture.pdf", b"%PDF")}
         client.submit(DOUBTS, files, **form | {"empreinte": figures}, motif=reason, **LATER)
-    computed = Computed(tmp_path)
+    computed = Computed(tmp_path, calendar=False)
     assert computed.farm("A")["in_doubt_tco2e"] == 0
     assert computed.table("doubts").select("reason", "document").unique().rows() == [(reason, "facture.pdf")]
     assert client.get(f"{MEND}/piece", params={"id": "A", "nom": "facture.pdf"}).content == b"%PDF"
@@ -142,7 +146,7 @@ def test_a_justification_lifts_its_doubt_keeps_its_document_and_is_undone_withou
     written = book.read_bytes()
     while book.exists():
         client.submit(f"{MEND}/annuler", **hidden(client.get(CHOICES), "corriger/annuler"))
-    assert Computed(tmp_path).farm("A")["in_doubt_tco2e"] == before
+    assert Computed(tmp_path, calendar=False).farm("A")["in_doubt_tco2e"] == before
     assert written in [path.read_bytes() for path in (tmp_path / "aside").rglob("*.xlsx")]
     assert (tmp_path / "evidence/p/A/facture.pdf").exists()
 
@@ -151,6 +155,7 @@ def test_a_justification_lifts_its_doubt_keeps_its_document_and_is_undone_withou
     assert book.read_bytes() == b"spoilt"
 
 
+@without_doubts()
 def test_a_workbook_in_a_zip_shows_its_cell_and_a_header_that_only_lost_is_not_offered(tmp_path):
     tables = herd("A")
     rows = pl.DataFrame(tables.pop("milk_production")).with_row_index()

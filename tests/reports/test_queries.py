@@ -26,7 +26,8 @@ def root(demo, tmp_path_factory):
         glane.freeze(root, "dairy")
     herds = root / "inputs/dairy/milk_production.csv"
     herds.write_text(re.sub(r"(L01,2021-01,)\d+", r"\1many", herds.read_text()))
-    pipeline.run(root)
+    with results_only(but=" ".join(QUERIES.values())):
+        pipeline.run(root)
     return root
 
 

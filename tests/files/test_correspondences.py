@@ -21,7 +21,7 @@ ARABLE = get_method("arable")
 
 
 def checked(root):
-    result = Computed(root, doubts=False)
+    result = Computed(root, doubts=False, calendar=False)
     return result, write_correspondences(open_workspace(root), result.table("findings"))
 
 
@@ -144,7 +144,9 @@ def test_the_workbook_takes_one_value_and_the_rest_of_the_row_stays(tmp_path):
     write(tmp_path, "arable", tables({"F": plain()}), SETTINGS, {"p/valeurs_personnalisees.xlsx": data.getvalue()})
 
     # 33.5 kg N less on 100 ha for five years, each of which saves 1 kg CO2e less.
-    assert Computed(tmp_path, doubts=False).term("F", "fertilisation") == pytest.approx(GAIN - 33.5 * 500 / 1000)
+    assert Computed(tmp_path, doubts=False, calendar=False).term("F", "fertilisation") == pytest.approx(
+        GAIN - 33.5 * 500 / 1000
+    )
     rows = glane.factors(tmp_path, project="p", table="mineral_fertilisers").filter(key=NITRATE)
     assert rows.filter(standing="user").select("factor", "value", "low", "source").rows() == [
         ("kgco2e_per_kg_n", 2.97, None, "Made up")

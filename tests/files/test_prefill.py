@@ -22,7 +22,7 @@ from _glane.flows.workspace.config import open_workspace
 from _glane.transforms import get_method, method_names
 from tests.commands import invoked
 from tests.files import records
-from tests.harness import without_doubts
+from tests.harness import without_calendar, without_doubts
 from tests.pac import declarations
 from tests.pac.declarations import dossier, producer
 
@@ -74,7 +74,7 @@ def rows(book, sheet):
 
 
 def errors(tmp_path):
-    with without_doubts():
+    with without_doubts(), without_calendar():
         found = glane.check(tmp_path / "w", workbooks=False).findings.filter(severity="error")
     return set(found.select("code", "field").rows())
 

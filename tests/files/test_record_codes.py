@@ -208,7 +208,7 @@ def test_a_whole_farm_is_computed_from_its_records_unless_they_hold_quintals():
         "fuel": [each | {"year": year, "fuel": "GNR", "litres": 900} for each in farms for year in years],
         "r.dap": daplos(*holdings),
     }
-    result = compute("arable", tables, "start = 2020-09-01", doubts=False)
+    result = compute("arable", tables, "start = 2020-09-01", doubts=False, calendar=False)
     assert (result.errors(farm_id=made.MEMBER), result.errors(farm_id=made.OTHER)) == (set(), {"yield_in_quintals"})
     plots = result.table("plots", farm_id=made.MEMBER, year=2022).select("crop", "area_ha")
     assert sorted(plots.rows()) == [("Blé d'hiver", 10), ("Prairie temporaire", 10)]

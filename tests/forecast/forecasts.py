@@ -79,7 +79,7 @@ class Forecast:
             own = pl.col("farm_id") + scenario, pl.col("^sites$").list.eval(pl.element() + scenario)
             for path in folder.iterdir():
                 pl.read_parquet(path.read_bytes()).with_columns(*own).write_parquet(path)
-        return harness.Computed(root, doubts=False)
+        return harness.Computed(root, doubts=False, calendar=False)
 
 
 TRIPS = {"load_t": 2000 / 4, "round_trip_km": 10}

@@ -11,7 +11,7 @@ from tests.forecast.forecasts import CLEANER, UPSTREAM, WARMER, ends, official_w
 
 
 def publish(root):
-    with harness.results_only(), harness.without_doubts():
+    with harness.results_only(), harness.without_doubts(), harness.without_calendar():
         pipeline.run(root, partitions=2)
 
 

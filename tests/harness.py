@@ -97,6 +97,10 @@ def without_calendar():
         yield
 
 
+def _read(folder, *layers):
+    return {path.name: folder.read(layer, path.name) for layer in layers for path in (folder.path / layer).iterdir()}
+
+
 class Computed:
     """The results of a workspace, with the inputs and intermediates of its first project.
 
@@ -112,11 +116,10 @@ class Computed:
             job = stages.Job(root, read_config(root), Path(scratch), stores=False, control_points=control_points)
             self.exit_status = pipeline.execute(job).exit_status
             folder = job.run.project(job.workspace.projects[0].id)
-            self.tables = {
-                path.name: folder.read(layer, path.name)
-                for layer in ("inputs", "intermediates")
-                for path in (folder.path / layer).iterdir()
-            } | {path.stem: job.run.result(path.stem).collect() for path in (job.staging / "results").iterdir()}
+            self.tables = _read(folder, "inputs", "intermediates")
+            self.tables |= {
+                path.stem: job.run.result(path.stem).collect() for path in (job.staging / "results").iterdir()
+            }
         if not doubts:
             for name in ("doubts", "causes", "drivers"):
                 del self.tables[name]
@@ -150,6 +153,22 @@ class Computed:
 def compute(method, tables, settings="start = 2021-01-01", factors=None, **options):
     with tempfile.TemporaryDirectory() as root:
         return Computed(write(Path(root), method, tables, settings, factors), **options)
+
+
+class Transformed(Computed):
+    """What the method itself gives, at half the cost of `compute`.
+
+    No SQL has run: there are no rebates, no totals and no rule that spans farms. Nor are there doubts or a calendar.
+    """
+
+    def __init__(self, method, tables, settings="start = 2021-01-01", factors=None):
+        with tempfile.TemporaryDirectory() as scratch, without_doubts():
+            root = write(Path(scratch, "workspace"), method, tables, settings, factors)
+            job = stages.Job(root, read_config(root), Path(scratch, "run"), stores=False)
+            assert stages.ingest(job, PROJECT) == stages.Plan(usable=True, partitions=[0])
+            stages.validate(job, PROJECT)
+            stages.transform(job, PROJECT)
+            self.tables = _read(job.run.project(PROJECT), "inputs", "intermediates", "outputs")
 
 
 def walk(node):

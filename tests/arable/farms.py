@@ -1,6 +1,7 @@
 """Made-up farms. The plain one grows 100 ha of wheat, and cuts its ammonium nitrate from 500 to 400 kg/ha."""
 
 from collections import defaultdict
+from copy import copy
 from functools import cache
 
 from tests.harness import compute
@@ -127,14 +128,24 @@ class Project:
     """Farms that are computed together, once, when a test first asks. A name stands for each."""
 
     def __init__(self, settings=SETTINGS, factors=None, files=None, **options):
-        self.farms = {}
-        self.result = cache(lambda: compute("arable", tables(self.farms) | (files or {}), settings, factors, **options))
+        self.farms, self.factors, self.prefix = {}, {} if factors is None else factors, "F"
+        self.result = cache(
+            lambda: compute("arable", tables(self.farms) | (files or {}), settings, self.factors, **options)
+        )
 
     def __call__(self, farm, name=None):
         assert not self.result.cache_info().currsize, "declare farms before the tests run"
-        name = name or f"F{len(self.farms)}"
+        name = name or f"{self.prefix}{sum(each.startswith(self.prefix) for each in self.farms)}"
         self.farms[name] = farm
         return name
+
+    def part(self, prefix, factors=None):
+        """A module's share of a project. Its farms' names start with `prefix`, and its factors join the others'."""
+        for table, rows in (factors or {}).items():
+            self.factors.setdefault(table, []).extend(rows)
+        part = copy(self)
+        part.prefix = f"{prefix}-"
+        return part
 
     def cases(self, *cases):
         """Arguments for `parametrize`, from tuples that start with a farm."""

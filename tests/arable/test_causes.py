@@ -3,9 +3,10 @@
 import polars as pl
 import pytest
 
-from tests.arable.farms import GAIN, PROJECT, REFERENCE, Project, plain, steady, tool
+from tests.arable.farms import GAIN, PROJECT, REFERENCE, plain, steady, tool
+from tests.arable.shared import WITH_DOUBTS
 
-project = Project(calendar=False)
+project = WITH_DOUBTS.part("causes")
 BEFORE, AFTER = {"year": REFERENCE}, {"year": PROJECT}
 MAIZE, PEAS = {"crop": "Maïs grain", "yield_t_ha": 10}, {"crop": "Pois protéagineux", "yield_t_ha": 4}
 

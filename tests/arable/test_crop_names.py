@@ -5,11 +5,11 @@ import pytest
 
 from _glane import factors
 from _glane.transforms.arable import METHOD, species
-from tests.arable.farms import PROJECT, WHEAT, Project, plain, steady
-from tests.harness import TONNES_ONLY
+from tests.arable.farms import PROJECT, WHEAT, plain, steady
+from tests.arable.shared import SHIPPED_FACTORS
 
 SHIPPED, _ = factors.load(METHOD.name, METHOD.factor_tables)
-project = Project(**TONNES_ONLY)
+project = SHIPPED_FACTORS.part("crop_names")
 
 
 def reading(role, typed):

@@ -6,10 +6,11 @@ import pytest
 
 from _glane.flows.examples import arable as demo
 from _glane.transforms.arable.levers import LEVERS
-from tests.arable.farms import GAIN, NITRATE_N, PROJECT, REFERENCE, SETTINGS, YEARS, Project, plain, tool
+from tests.arable.farms import GAIN, NITRATE_N, PROJECT, REFERENCE, YEARS, Project, plain, tool
+from tests.arable.shared import PRINTED_PROTEIN, WITH_DOUBTS
 from tests.harness import compute
 
-project = Project(calendar=False)
+project = WITH_DOUBTS.part("doubts")
 BEFORE, AFTER = {"year": REFERENCE}, {"year": PROJECT}
 MAIZE = {"crop": "Maïs grain"}
 EVERY_LEVER = ", ".join(LEVERS)
@@ -318,13 +319,12 @@ def test_a_lever_that_is_not_understood_is_a_warning():
 
 PEAS = plain(levers="nitrogen_dose", protein_lever="yes").simulated()
 PEAS.set("crops", {"year": 2023}, crop="Pois protéagineux", yield_t_ha=4).drop("mineral_applications", year=2023)
-MULTIPLIED = project(PEAS)
+dividing = PRINTED_PROTEIN.part("doubts")
+MULTIPLIED, DIVIDED = project(PEAS), dividing(PEAS)
 
 
 def test_the_printed_protein_equation_is_in_doubt_for_what_it_adds():
-    dividing = Project(f"{SETTINGS}\nprotein_equation = 'divide'", calendar=False)
-    dividing(PEAS, "peas")
-    usual, printed = project.result().farm(MULTIPLIED), dividing.result().farm("peas")
+    usual, printed = project.result().farm(MULTIPLIED), dividing.result().farm(DIVIDED)
     assert usual["in_doubt_tco2e"] == 0
     assert printed["in_doubt_tco2e"] == pytest.approx(printed["certifiable_tco2e"] - usual["certifiable_tco2e"])
     assert printed["in_doubt_tco2e"] > 1

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.arable.farms import GAIN, PROJECT, REFERENCE, SETTINGS, YEARS, Project, plain
+from tests.arable.farms import GAIN, PROJECT, REFERENCE, YEARS, plain
 from tests.arable.practices import (
     IN_2021,
     LATER,
@@ -14,9 +14,9 @@ from tests.arable.practices import (
     pumped,
     worked,
 )
-from tests.harness import TONNES_ONLY
+from tests.arable.shared import PRINTED_PROTEIN, SHIPPED_FACTORS
 
-project, as_printed = Project(**TONNES_ONLY), Project(f'{SETTINGS}\nprotein_equation = "divide"', **TONNES_ONLY)
+project, as_printed = SHIPPED_FACTORS.part("energy"), PRINTED_PROTEIN.part("energy")
 # tCO2e of a litre of off-road diesel, and of a kilogram of natural gas.
 LITRE, GAS = 3.25 / 1000, 3.417 / 1000
 # Annex 10: sold, 25 × 38 + 100 × 120; herd, 50 × 70 + 10 × 50 + 50 × 38 + 10 × 120.

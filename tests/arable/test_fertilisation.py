@@ -12,25 +12,24 @@ from tests.arable.farms import (
     ORGANIC_N,
     PROJECT,
     REFERENCE,
-    Project,
     made_up,
     plain,
     steady,
 )
 from tests.arable.practices import IN_2021, LIME, REVIEWED, limed, supplied
-from tests.harness import TONNES_ONLY
+from tests.arable.shared import OWN_FACTORS
 
 RESIDUES = {"n_above_frac": 0.01, "root_shoot_ratio": 0.2, "n_below_frac": 0.02, "export_frac": 0.5}
 CONTENTS = {"n_frac": 0.5, "p2o5_frac": 0, "k2o_frac": 0, "urea_frac": 0}
 UPSTREAM = {"kgco2e_per_kg_n": 0, "kgco2e_per_kg_p2o5": 0, "kgco2e_per_kg_k2o": 0}
-project = Project(
+project = OWN_FACTORS.part(
+    "fertilisation",
     factors={
         "crops": made_up({"crop": "Sans indice", "residue_slope": 1.5, "residue_intercept_kg_ha": 400} | RESIDUES),
         "mineral_fertilisers": made_up(
             {"product": "À enfouir", "volatilised_frac": 0.1, "buried_volatilised_frac": 0.04} | CONTENTS | UPSTREAM
         ),
     },
-    **TONNES_ONLY,
 )
 # 8 t at 15 % is 6,800 kg dry. Its harvest index of 0.479 leaves this much straw.
 STRAW = 6800 * (1 - 0.479) / 0.479

@@ -2,12 +2,12 @@
 
 import pytest
 
-from tests.arable.farms import GAIN, PROJECT, REFERENCE, YEARS, Project, made_up, plain, steady, tool
+from tests.arable.farms import GAIN, PROJECT, REFERENCE, YEARS, made_up, plain, steady, tool
 from tests.arable.practices import LIME, MAIZE, installed, limed, maize, peas, planted, supplied
-from tests.harness import TONNES_ONLY
+from tests.arable.shared import OWN_FACTORS
 
 OWN_MANURE = {"product": "Lisier de porc", "carbon_kg_t": 30, "humified_frac": 0.4}
-farms = Project(factors={"amg_organic_products": made_up(OWN_MANURE)}, **TONNES_ONLY)
+farms = OWN_FACTORS.part("forbidden", factors={"amg_organic_products": made_up(OWN_MANURE)})
 
 
 def certifiable(name):

@@ -2,10 +2,11 @@
 
 import pytest
 
-from tests.arable.farms import REFERENCE, WHEAT, Project, plain
+from tests.arable.farms import REFERENCE, WHEAT, plain
 from tests.arable.practices import MAIZE, maize, worked
+from tests.arable.shared import WITH_DOUBTS
 
-farms = Project(calendar=False)
+farms = WITH_DOUBTS.part("generic")
 TABLES = {"mineral": ("mineral_applications",), "fuel": ("fuel", "operations"), "organic": (), "covers": ()}
 
 

@@ -15,20 +15,19 @@ from tests.arable.farms import (
     REFERENCE,
     SETTINGS,
     YEARS,
-    Project,
     plain,
     steady,
     tables,
 )
+from tests.arable.shared import SHIPPED_FACTORS
 from tests.forecast.forecasts import Forecast
-from tests.harness import TONNES_ONLY
 
 SHIPPED = factors.load("arable", METHOD.factor_tables)[0]
 MINERAL, ORGANIC = MineralNames(SHIPPED), OrganicNames(SHIPPED)
 UNKNOWN_FORM, UNKNOWN_KIND = "Engrais azoté de forme inconnue", "Produit organique de nature inconnue"
 BLEND, DROPPINGS = "Engrais composé à azote de forme inconnue", "Fientes de nature inconnue"
 BLANK = (None, None, None)
-project = Project(**TONNES_ONLY)
+project = SHIPPED_FACTORS.part("products")
 
 
 @pytest.mark.parametrize(

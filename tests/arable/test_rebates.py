@@ -1,9 +1,10 @@
 import pytest
 
 from tests.arable.farms import GAIN, PROJECT, REFERENCE, SOURCES, Project, made_up, plain, tool
+from tests.arable.shared import SHIPPED_FACTORS
 from tests.harness import TONNES_ONLY
 
-project = Project(**TONNES_ONLY)
+project = SHIPPED_FACTORS.part("rebates")
 # The worked example of section 6.5.3 uses 2 % and 5 %, which are not table 17's.
 example = Project(
     factors={

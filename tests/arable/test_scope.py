@@ -2,10 +2,11 @@
 
 import pytest
 
-from tests.arable.farms import GAIN, PROJECT, REFERENCE, YEARS, Project, plain
+from tests.arable.farms import GAIN, PROJECT, REFERENCE, YEARS, plain
 from tests.arable.practices import with_use
+from tests.arable.shared import WITH_DOUBTS
 
-project = Project()
+project = WITH_DOUBTS.part("scope")
 
 
 def by_operations(**cells):

@@ -6,15 +6,16 @@ import pytest
 from _glane.transforms.arable import amg
 from tests.arable.farms import PROJECT, REFERENCE, YEARS, Project, made_up, plain, steady
 from tests.arable.practices import CO2, COVER_H, RATE, TEXTURE, WHEAT_H, analysed, kept, weighed
+from tests.arable.shared import OWN_FACTORS
 from tests.harness import TONNES_ONLY
 
 CHARTED = {"crop": "Moutarde blanche", "department": "89", "sowing_month": 8, "end_month": 12, "biomass_t_dm_ha": 2}
-project = Project(
+project = OWN_FACTORS.part(
+    "soil",
     factors={
         "cover_chart": made_up(CHARTED),
         "crops": made_up({"crop": "Hors AMG", "fixed_residue_kg_n_ha": 50}),
     },
-    **TONNES_ONLY,
 )
 
 

@@ -3,8 +3,9 @@
 import pytest
 
 from _glane.transforms import get_method
-from tests.biogas.plants import BASELINE, plant, run
-from tests.harness import TONNES_ONLY, compute
+from tests.biogas.plants import BASELINE, plant
+from tests.dairy.herds import together
+from tests.harness import TONNES_ONLY, Transformed, compute
 
 
 def test_a_plant_may_be_written_in_german():
@@ -37,6 +38,6 @@ def test_what_a_slip_of_unit_makes_impossible_is_an_error():
         "engine_measured_t_ch4": {"year": {"methane_produced_m3": 100}},
     }
     litres = plant("litres", manure=small | {"removed_volume_m3": 80_000}, trip={"tonnes": 16})
-    result = run(litres, *(plant(name, **cells) for name, cells in slips.items()), **TONNES_ONLY)
+    result = Transformed("biogas", together(litres, *(plant(name, **cells) for name, cells in slips.items())))
     errors = result.table("findings", severity="error").select("farm_id", "field").rows()
     assert sorted(errors) == sorted([("litres", "manure_t"), *zip(slips, slips, strict=True)])

@@ -6,7 +6,7 @@ from _glane.transforms.dairy import METHOD, profiles
 from _glane.transforms.dairy.analyses import mir_pct
 from _glane.transforms.dairy.herd import ch4_g_per_l
 from tests.dairy.herds import herd, run, tonnes
-from tests.harness import TONNES_ONLY, compute
+from tests.harness import TONNES_ONLY, Transformed
 
 SHIPPED = factors.load("dairy", METHOD.factor_tables)[0]
 
@@ -101,7 +101,7 @@ def analysed():
         tables["milk_production"] += rows["milk_production"][:1]
         sample = {"farm_id": name, "sampled_on": "2021-01-15", "technique": "gc", "unit": "pct_total_fa"}
         tables[f"milk_analyses_{name}"] = [sample | cells]
-    return compute("dairy", tables, **TONNES_ONLY)
+    return Transformed("dairy", tables)
 
 
 @pytest.mark.parametrize("name", ANALYSES)

@@ -6,6 +6,7 @@ from copy import deepcopy
 from _glane.contracts.pig.project import ORIENTATIONS, POSTS
 from _glane.flows.examples.pig_herd import Herd
 from tests import harness
+from tests.audit.workspaces import write_projects
 
 SETTINGS = "start = 2021-01-01\nnotified = 2020-10-01"
 # Live weight of the typical farm: its fattened pigs and its culled sows.
@@ -139,12 +140,26 @@ def keeping(tables, orientation, **gte):
     return change(tables, "gte", orientation=orientation, pigs_per_sow_year=None, **sows | gte)
 
 
-def compute(farms, settings=SETTINGS, **options):
+def stacked(farms):
     tables = defaultdict(list)
     for farm_id, own in farms.items():
         for name, rows in own.items():
             tables[name] += [{**row, "farm_id": farm_id} for row in rows]
-    return harness.compute("pig", {name: rows for name, rows in tables.items() if rows}, settings, **options)
+    return {name: rows for name, rows in tables.items() if rows}
+
+
+def compute(farms, settings=SETTINGS, **options):
+    return harness.compute("pig", stacked(farms), settings, **options)
+
+
+def transform(farms, settings=SETTINGS, factors=None):
+    return harness.Transformed("pig", stacked(farms), settings, factors)
+
+
+def compute_projects(root, projects, **settings):
+    """One run of several projects, each given as its farms. `settings` has those of any that differs."""
+    written = {name: ("pig", settings.get(name, SETTINGS), stacked(farms)) for name, farms in projects.items()}
+    return harness.Computed(write_projects(root, **written), **harness.TONNES_ONLY)
 
 
 def last(computed, table, farm_id, **equal):

@@ -4,8 +4,8 @@ import pytest
 from pytest import approx
 
 from _glane.transforms import get_method
-from tests.harness import TONNES_ONLY
-from tests.pig.farms import SETTINGS, compute, farm
+from tests.harness import PROJECT, TONNES_ONLY
+from tests.pig.farms import SETTINGS, compute, compute_projects, farm
 
 PIG = get_method("pig")
 
@@ -15,8 +15,8 @@ def audited(verified, point=None, **more):
     return farm(tables={"audit_results": [{"verified_tco2e": verified}], "non_conformities": faults}, **more)
 
 
-def certifiable(done):
-    return dict(done.table("farm_reductions").select("farm_id", "certifiable_tco2e").rows())
+def certifiable(done, **equal):
+    return dict(done.table("farm_reductions", **equal).select("farm_id", "certifiable_tco2e").rows())
 
 
 @pytest.fixture(scope="module")
@@ -39,29 +39,36 @@ def test_the_gap_of_the_sample_is_taken_from_the_others(done):
     ]
 
 
-def test_a_blocking_point_voids_its_farm_and_counts_in_the_gap():
+SEEDED, SEVEN = f'{SETTINGS}\naudit_seed = "7"', dict.fromkeys("ABCDEFG", farm())
+
+
+@pytest.fixture(scope="module")
+def projects(tmp_path_factory):
+    farms = {
+        PROJECT: SEVEN,
+        "blocked": {"A": audited(50, "3"), "B": audited(50), "C": farm()},
+        "lost": {"A": audited(0), "B": farm()},
+    }
+    return compute_projects(tmp_path_factory.mktemp("projects"), farms, **{PROJECT: SEEDED})
+
+
+def test_a_blocking_point_voids_its_farm_and_counts_in_the_gap(projects):
     """Nitrogen voids A, so the sample keeps 50 t of 100."""
-    assert certifiable(compute({"A": audited(50, "3"), "B": audited(50), "C": farm()}, **TONNES_ONLY)) == approx(
-        {"A": 0, "B": 50, "C": 25}
-    )
+    assert certifiable(projects, project_id="blocked") == approx({"A": 0, "B": 50, "C": 25})
 
 
-def test_a_sample_that_loses_everything_voids_the_others_by_the_audit():
-    done = compute({"A": audited(0), "B": farm()}, **TONNES_ONLY)
-    assert done.table("eligibility", outcome="failed").select("farm_id", "criterion").rows() == [
-        ("A", "audit"),
-        ("B", "audit"),
-    ]
-    assert done.table("farm_reductions").select("status", "certifiable_tco2e").rows() == [("ineligible", 0)] * 2
+def test_a_sample_that_loses_everything_voids_the_others_by_the_audit(projects):
+    failed = projects.table("eligibility", project_id="lost", outcome="failed")
+    assert failed.select("farm_id", "criterion").rows() == [("A", "audit"), ("B", "audit")]
+    farms = projects.table("farm_reductions", project_id="lost")
+    assert farms.select("status", "certifiable_tco2e").rows() == [("ineligible", 0)] * 2
 
 
-def test_a_drawn_farm_without_a_result_is_told_once_the_audit_has_some():
+def test_a_drawn_farm_without_a_result_is_told_once_the_audit_has_some(projects):
     """Five of the seven farms are drawn."""
-    farms, settings = dict.fromkeys("ABCDEFG", farm()), f'{SETTINGS}\naudit_seed = "7"'
-    before = compute(farms, settings, **TONNES_ONLY)
-    assert "audit_result_missing" not in before.warnings()
-    *reported, withheld = before.table("audit_sample")["farm_id"]
-    after = compute(farms | dict.fromkeys(reported, audited(50)), settings, **TONNES_ONLY)
+    assert "audit_result_missing" not in projects.warnings(project_id=PROJECT)
+    *reported, withheld = projects.table("audit_sample", project_id=PROJECT)["farm_id"]
+    after = compute(SEVEN | dict.fromkeys(reported, audited(50)), SEEDED, **TONNES_ONLY)
     told = after.table("findings", code="audit_result_missing")
     assert told.select("farm_id", "severity").rows() == [(withheld, "warning")]
     assert "indicative" not in told["message"].item()

@@ -7,8 +7,7 @@ from polars.testing import assert_frame_equal
 
 from _glane.contracts.pig.project import POSTS
 from _glane.transforms.pig import blends
-from tests.harness import TONNES_ONLY
-from tests.pig.farms import by_gte, compute, made_up
+from tests.pig.farms import by_gte, made_up, transform
 from tests.pig.years import random_year
 
 
@@ -22,7 +21,7 @@ def test_a_blend_of_no_part_or_of_all_is_an_end(monkeypatch):
     made, of_farms = [], blends.of_farms
     monkeypatch.setattr(blends, "of_farms", lambda *given: made.append(of_farms(*given)) or made[-1])
     farms = {str(seed): by_gte(random_year(Random(seed)), reference(Random(-seed - 1000))) for seed in range(12)}
-    done = compute(farms, factors=made_up(), **TONNES_ONLY)
+    done = transform(farms, factors=made_up())
     assert done.errors() == set()
 
     # A part that no farm has keeps the ends from being looked up.

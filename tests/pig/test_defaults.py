@@ -7,8 +7,7 @@ from pytest import approx
 from _glane.contracts.pig import FACTOR_TABLES
 from _glane.contracts.pig.gte import STANDARD
 from _glane.factors import load
-from tests.harness import TONNES_ONLY
-from tests.pig.farms import by_gte, change, compute, keeping, last, made_up, year
+from tests.pig.farms import by_gte, change, compute, keeping, last, made_up, transform, year
 from tests.pig_air.farms import LITTER, route, unit
 
 SHIPPED, _ = load("pig", FACTOR_TABLES)
@@ -184,7 +183,7 @@ def told(request):
     factors["pig_milling"] = [milling | {"source": "made up"}]
     scraper = SHIPPED.table("pig_removals").filter(pl.col("manure_removal").str.contains("à plat"))
     factors["pig_removals"] = scraper.with_columns(pl.col("removal_nh3_factor") * 0.9, source=pl.lit("made up"))
-    return compute({name: farm for name, (_, farm) in BOUNDED.items()}, factors=factors, **TONNES_ONLY)
+    return transform({name: farm for name, (_, farm) in BOUNDED.items()}, factors=factors)
 
 
 @pytest.mark.parametrize("name", FARMS)
@@ -200,7 +199,8 @@ def test_a_default_alone_gains_nothing(done, name):
 
 
 def test_a_bound_credits_no_more_than_a_plausible_true_value(done, told):
-    assert [name for name in BOUNDED if done.farm(name)["gross_tco2e"] > told.farm(name)["gross_tco2e"]] == []
+    true = dict(told.table("reduction_terms").group_by("farm_id").agg(pl.sum("gross_tco2e")).rows())
+    assert [name for name in BOUNDED if done.farm(name)["gross_tco2e"] > true[name]] == []
     assert not any(code.startswith("default_") for code in told.warnings())
 
 

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.harness import TONNES_ONLY
-from tests.pig.farms import SETTINGS, by_gte, compute, diagnostic, farm, nitrogen, year
+from tests.pig.farms import SETTINGS, by_gte, compute, compute_projects, diagnostic, farm, nitrogen, transform, year
 
 START, END = diagnostic("start", 2020), diagnostic("end", 2025, 0.9)
 EARLY_END = diagnostic("end", 2023, 0.9)
@@ -136,42 +136,50 @@ def test_criterion(done, at):
     assert done.farm(str(at))["status"] == ("ineligible" if outcome == "failed" else "credited")
 
 
-@pytest.mark.parametrize(
-    ("specific", "generic", "entrants", "credited"),
-    [(15, 15, 2, 32), (14, 15, 1, 15), (23, 8, 0, 23), (24, 8, 0, 32), (0, 0, 1, 0)],
-)
-def test_the_share_of_specific_references(specific, generic, entrants, credited):
-    """Half up to 30 farms and three quarters from 31, new entrants aside. A farm alone needs its own."""
+# Specific references, generic ones and new entrants, then the farms that are credited.
+SHARES = [(15, 15, 2, 32), (14, 15, 1, 15), (23, 8, 0, 23), (24, 8, 0, 32), (0, 0, 1, 0)]
+
+
+def collective(specific, generic, entrants):
     kinds = (
         [farm()] * specific
         + [farm(reference="generic")] * generic
         + [farm(reference="generic", new_entrant="yes")] * entrants
     )
-    totals = (
-        compute({str(at): each for at, each in enumerate(kinds)}, **TONNES_ONLY)
-        .table("collective_totals")
-        .row(0, named=True)
-    )
-    assert (totals["credited_farms"], totals["audit_sample_size"]) == (credited, min(len(kinds), 5))
+    return {str(at): each for at, each in enumerate(kinds)}
+
+
+@pytest.fixture(scope="module")
+def projects(tmp_path_factory):
+    """For the criteria that span a project."""
+    farms = {f"share{at}": collective(*each[:3]) for at, each in enumerate(SHARES)}
+    farms["rejecting"] = {"A": farm(), "B": farm(reference="generic"), "C": farm(reference="generic", ramp_years=6)}
+    return compute_projects(tmp_path_factory.mktemp("projects"), farms | {"lone": {"alone": farm()}})
+
+
+@pytest.mark.parametrize("at", range(len(SHARES)), ids=map(str, SHARES))
+def test_the_share_of_specific_references(projects, at):
+    """Half up to 30 farms and three quarters from 31, new entrants aside. A farm alone needs its own."""
+    *farms, credited = SHARES[at]
+    totals = projects.table("collective_totals", project_id=f"share{at}").row(0, named=True)
+    assert (totals["credited_farms"], totals["audit_sample_size"]) == (credited, min(sum(farms), 5))
+
+
+def test_a_rejected_generic_farm_cannot_help_the_share_in_silence(projects):
+    """One specific reference in two is enough, but not in three."""
+    assert (projects.farm("C")["status"], projects.outcome("B", "generic_share")) == ("rejected", "unverified")
+
+
+def test_a_farm_alone_in_its_project_need_not_give_its_sites(projects):
+    assert projects.farm("alone")["status"] == "credited"
+    assert projects.table("eligibility", farm_id="alone", criterion="own_sites").is_empty()
 
 
 def test_without_the_notification_a_reference_still_ends_within_a_year_of_the_start():
     farms = {"day": dated("2022-01-01"), "next_day": dated("2022-01-02")}
     farms |= {str(at): farm(diagnostic("start", at), END) for at in (2022, 2023)}
-    done = compute(farms, "start = 2021-01-01", **TONNES_ONLY)
+    done = transform(farms, "start = 2021-01-01")
     assert [done.outcome(name, "reference_window") for name in farms] == ["unverified", "failed"] * 2
-
-
-def test_a_rejected_generic_farm_cannot_help_the_share_in_silence():
-    """One specific reference in two is enough, but not in three."""
-    done = compute(
-        {"A": farm(), "B": farm(reference="generic"), "C": farm(reference="generic", ramp_years=6)}, **TONNES_ONLY
-    )
-    assert (done.farm("C")["status"], done.outcome("B", "generic_share")) == ("rejected", "unverified")
-
-
-def test_a_farm_alone_in_its_project_need_not_give_its_sites():
-    assert compute({"A": farm()}, **TONNES_ONLY).table("eligibility", criterion="own_sites").is_empty()
 
 
 def test_french_evidence_has_french_levers_and_dates(done):

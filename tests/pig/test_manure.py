@@ -3,8 +3,7 @@
 import pytest
 from pytest import approx
 
-from tests.harness import TONNES_ONLY
-from tests.pig.farms import by_gte, change, compute, last, made_up, year
+from tests.pig.farms import by_gte, change, last, made_up, transform, year
 from tests.pig_air.chains import options
 from tests.pig_air.farms import COVERED, LITTER, route, unit
 
@@ -90,7 +89,7 @@ FARMS = {
 
 @pytest.fixture(scope="module")
 def done():
-    computed = compute({name: by_gte(each) for name, each in FARMS.items()}, factors=made_up(digester_yield_frac=0.8))
+    computed = transform({name: by_gte(each) for name, each in FARMS.items()}, factors=made_up(digester_yield_frac=0.8))
     assert set(computed.table("findings", severity="error")["farm_id"]) == {"unbought"}
     return computed
 
@@ -123,7 +122,7 @@ def test_digestate_is_stored_for_six_sevenths_of_the_period(done):
 
 
 def test_a_remaining_potential_is_never_negative():
-    as_printed = compute({"A": by_gte(FARMS["cogeneration"])}, factors=made_up(), **TONNES_ONLY)
+    as_printed = transform({"A": by_gte(FARMS["cogeneration"])}, factors=made_up())
     assert last(as_printed, "stores", "A", **STANDARD)["ch4_kg"] == 0
 
 

@@ -5,8 +5,7 @@ import polars as pl
 import pytest
 
 from _glane.flows.examples.pig_herd import BATCH, OPEN_STORE
-from tests.harness import TONNES_ONLY
-from tests.pig.farms import by_gte, compute, made_up
+from tests.pig.farms import by_gte, made_up, transform
 from tests.pig.years import STORES, random_year
 from tests.pig_air.chains import negative_columns, total
 
@@ -32,9 +31,7 @@ def done():
     years |= {
         f"{stage} {name}": unabated(each, stage) for stage in ("housing", "stores") for name, each in years.items()
     }
-    computed = compute(
-        {name: by_gte(each) for name, each in years.items()}, factors=made_up(digester_yield_frac=0.9), **TONNES_ONLY
-    )
+    computed = transform({name: by_gte(each) for name, each in years.items()}, factors=made_up(digester_yield_frac=0.9))
     assert computed.errors() == set()
     assert all(computed.table(name).height for name in ("outdoors", "pits", "digesters", "covered_pits", "treatments"))
     return computed

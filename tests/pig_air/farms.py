@@ -83,12 +83,20 @@ def guide():
     )
 
 
-def compute(farms, settings="start = 2021-01-01", factors=None, **options):
+def stacked(farms):
     tables = defaultdict(list)
     for farm_id, own in farms.items():
         for name, rows in own.items():
             tables[name] += [{"farm_id": farm_id, **({} if name == "farms" else {"year": 2021}), **row} for row in rows]
-    return harness.compute("pig_air", tables, settings, factors, **options)
+    return tables
+
+
+def compute(farms, settings="start = 2021-01-01", factors=None, **options):
+    return harness.compute("pig_air", stacked(farms), settings, factors, **options)
+
+
+def transform(farms, factors=None):
+    return harness.Transformed("pig_air", stacked(farms), factors=factors)
 
 
 def kg(computed, farm_id, gas, basis="actual", **equal):

@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 from _glane.flows.examples.pig_herd import TWICE_A_WEEK
-from tests.pig_air.farms import compute, guide, kg
+from tests.pig_air.farms import compute, guide, kg, transform
 
 
 @pytest.fixture(scope="module")
@@ -44,7 +44,7 @@ def test_figure_2_is_reached_with_the_two_slips_of_the_spreadsheet():
     }
     sows = [row["category"] for row in standard["places"] if row["building"] == "3"]
     fields = [{"category": each, "phase": "liquid", "spreading_nh3_frac": 0.4, "source": "test"} for each in sows]
-    slipped = compute({"A": standard}, factors={"pig_air_fields": fields}, calendar=False)
+    slipped = transform({"A": standard}, factors={"pig_air_fields": fields})
     found = [kg(slipped, "A", "NH3", source=each) for each in ("housing", "storage", "spreading_own")]
     assert [*found, kg(slipped, "A", "N2O")] == approx([9580, 4982, 7319, 1034], rel=0.001)
 

@@ -11,12 +11,12 @@ from tests.pig_air.farms import (
     PIGS,
     SOWS,
     building,
-    compute,
     farm,
     kg,
     places,
     route,
     spread,
+    transform,
     unit,
 )
 
@@ -98,7 +98,7 @@ FARMS = {
 
 @pytest.fixture(scope="module")
 def done():
-    computed = compute(FARMS, calendar=False)
+    computed = transform(FARMS)
     assert computed.errors() == set()
     return computed
 
@@ -216,7 +216,7 @@ def worded():
     farms = {f"F{at}": farm(buildings=[building(stored_over_one_month=each)]) for at, each in enumerate(OVER + UNDER)}
     farms["vague"] = farm(buildings=[building(stored_over_one_month="un mois")])
     farms["named"] = farm(buildings=[building(limit_type="MTD30.a0")], spreading=lines)
-    return compute(farms, calendar=False)
+    return transform(farms)
 
 
 def test_the_guides_own_names_for_land_and_limits_are_read(worded):

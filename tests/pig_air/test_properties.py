@@ -6,7 +6,7 @@ import pytest
 
 from _glane.flows.examples.pig_herd import BATCH, OPEN_STORE
 from tests.pig_air.chains import negative_columns, options, phases, random_chain, total
-from tests.pig_air.farms import building, compute, farm, places, spread
+from tests.pig_air.farms import building, farm, places, spread, transform
 
 NAMES = ("removals", "ambiences", "scrubbers", "categories", "treatments", "stores", "spreading")
 OPTIONS = {name: options("pig_air", name) for name in NAMES}
@@ -74,9 +74,8 @@ def unabated(tables, stage):
 def done():
     farms = {str(seed): random_farm(Random(seed)) for seed in range(FARMS)}
     stages = ("housing", "storage", "spreading_own")
-    computed = compute(
-        farms | {f"{stage} {name}": unabated(each, stage) for stage in stages for name, each in farms.items()},
-        calendar=False,
+    computed = transform(
+        farms | {f"{stage} {name}": unabated(each, stage) for stage in stages for name, each in farms.items()}
     )
     assert computed.errors() == set()
     return computed

@@ -4,7 +4,7 @@ import pytest
 
 from _glane.contracts import pig, pig_air
 from _glane.factors import load
-from tests.pig_air.farms import OPEN_STORE, compute, farm, kg, route, unit
+from tests.pig_air.farms import OPEN_STORE, farm, kg, route, transform, unit
 
 # The guide has no outdoor runs.
 OUTDOORS = {"plein_air"}
@@ -20,7 +20,7 @@ def test_both_methods_take_the_same_names(table):
 @pytest.fixture(scope="module")
 def done():
     unheated = [unit("D", "treatment", "Méthanisation passive"), unit("S", "store", OPEN_STORE)]
-    return compute(
+    return transform(
         {
             "brittany": farm(),
             "aquitaine": farm("Aquitaine"),
@@ -28,8 +28,7 @@ def done():
             "both": farm(farms=[{"region": "Bretagne", "department": "Finistère"}]),
             "neither": farm(farms=[{"department": "Finistère"}]),
             "unheated": farm(manure_units=unheated, manure_routes=[route("B", "D"), route("D", "S")]),
-        },
-        calendar=False,
+        }
     )
 
 

@@ -7,7 +7,7 @@ from _glane.flows.run import pipeline
 from _glane.transforms import method_names
 from _glane.warehouse.access import current_run
 from _glane.warehouse.store import Store
-from tests.harness import PROJECT, results_only, write
+from tests.harness import PROJECT, results_only, without_calendar, write
 from tests.trail.farms import PROJECTS
 
 
@@ -18,7 +18,7 @@ def routes_of(tmp_path_factory):
     @cache
     def published(method):
         root = write(tmp_path_factory.mktemp(method), method, *PROJECTS[method]())
-        with results_only():
+        with results_only(), without_calendar():
             pipeline.run(root)
         stored = Stored(store := Store(root / "warehouse"), current_run(store), PROJECT)
         assert stored.result("findings").filter(severity="error").select("farm_id", "message").rows() == []

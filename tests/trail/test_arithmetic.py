@@ -61,14 +61,19 @@ def meets(row, condition):
     return all(row[name] in wanted for name, wanted in condition.items())
 
 
+@cache
+def stored_table(folder, layer, table):
+    return folder.read(layer, table)
+
+
 class Farm:
     def __init__(self, stored, farm_id):
         self.trail, self.folder, self.farm_id = stored.trail, stored.run.project(stored.project_id), farm_id
-        self.rows, self.index = cache(self._rows), cache(self._index)
+        self.rows, self.index, self.constants = cache(self._rows), cache(self._index), cache(self._constants)
 
     def _rows(self, layer, table):
-        rows = self.folder.scan(layer, table)
-        return (rows if layer == "factors" else rows.filter(pl.col("farm_id") == self.farm_id)).collect().to_dicts()
+        rows = stored_table(self.folder, layer, table)
+        return (rows if layer == "factors" else rows.filter(farm_id=self.farm_id)).to_dicts()
 
     def _index(self, layer, table, columns):
         index = defaultdict(list)
@@ -76,13 +81,16 @@ class Farm:
             index[tuple(row[name] for name in columns)].append(row)
         return index
 
+    def _constants(self, table):
+        return {each["name"]: each["value"] for each in self.rows("factors", table)}
+
     def matched(self, source, row):
         if not meets(row, source["when"]):
             return []
         if source["layer"] == "own":
             return [row]
         if source["layer"] == "constants":
-            return [{each["name"]: each["value"] for each in self.rows("factors", source["table"])}]
+            return [self.constants(source["table"])]
         on = source["on"]
         rows = self.index(source["layer"], source["table"], tuple(on)).get(tuple(row[n] for n in on.values()), [])
         return [each for each in rows if meets(each, source["where"])]

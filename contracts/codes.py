@@ -15,6 +15,11 @@ def in_runs(column: pl.Series) -> bool:
     return len(column) > most and sample.slice(1).ne_missing(sample.slice(0, len(sample) - 1)).sum() + 1 < most
 
 
+def starts_run(*columns: str) -> pl.Expr:
+    """True where these differ from the row above. Rows that follow their like are cheaper to skip than to hash."""
+    return pl.any_horizontal(pl.col(columns).ne_missing(pl.col(columns).shift()))
+
+
 def by_runs(column: pl.Series, convert: Callable[[pl.Series], pl.Series]) -> pl.Series:
     """`convert` works value by value, so where values come in runs it is given one of each."""
     if 0 < column.null_count() == len(column):

@@ -1,9 +1,12 @@
 """The sheet in which a user says what an unknown name stands for, and the finding that sends them there."""
 
+from collections.abc import Mapping
+
 import polars as pl
 
 from _glane.contracts.columns import amount
 from _glane.contracts.findings import error
+from _glane.contracts.names import nearest
 from _glane.contracts.tables import Field, Table
 
 FILE_NAME = "correspondances.xlsx"
@@ -17,6 +20,12 @@ UNKNOWN_NAME = error(
     f"correspondances ({FILE_NAME}).",
 )
 _TOLD = r"(?s)^The factor table (?<factor_table>\w+) has no such name\. Nearest: (?<suggestions>.*?)\. Correct it"
+
+
+def suggestions(name: str, spellings: Mapping[str, str]) -> str:
+    """The rows that an unknown name may stand for. `spellings` are as `Factors.spellings` gives them."""
+    near = nearest(name, spellings, count=4, cutoff=0)
+    return NEAREST_SEPARATOR.join(dict.fromkeys(spellings[each] for each in near))
 
 
 def unknown_names(findings: pl.DataFrame) -> pl.DataFrame:

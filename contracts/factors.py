@@ -73,6 +73,11 @@ class FactorTable:
         return Table(self.name, self.name, self.doc, fields, key=tuple(self.key_names), rules=(*within, *self.rules))
 
 
+def first_aliases(rows: pl.DataFrame, key: str) -> dict[str, str]:
+    """The first other name of each row that has one. For a row with an English key, that is its French name."""
+    return {name: others.split(ALIAS_SEPARATOR)[0] for name, others in rows.select(key, "aliases").drop_nulls().rows()}
+
+
 def constants_name(method: str) -> str:
     return f"{method}_constants"
 

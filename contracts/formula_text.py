@@ -90,6 +90,6 @@ def formula_text(
     return written(tree)[0]
 
 
-def with_values(tree: Tree, values: dict[str, float | str | bool | None], language: Language = ENGLISH) -> str:
+def with_values(tree: Tree, values: dict[str, float | str | bool | None]) -> str:
     """The formula with the numbers in it."""
-    return formula_text(tree, lambda name: formula_text(values[name], language=language), language)
+    return formula_text(tree, lambda name: formula_text(values[name]))

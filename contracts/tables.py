@@ -146,8 +146,8 @@ class Table:
 
     def findings(self, fault: Fault, rows: pl.DataFrame, column: str, **fixed: object) -> pl.DataFrame:
         """A finding on one cell of each row, under the header that the user knows."""
-        found = fault.at(rows, column, **fixed)
-        return found.with_columns(field=rows[self.named_by]) if self.named_by else found
+        findings = fault.at(rows, column, **fixed)
+        return findings.with_columns(field=rows[self.named_by]) if self.named_by else findings
 
     def empty(self) -> pl.DataFrame:
         """The table as an input with no rows."""

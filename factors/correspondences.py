@@ -5,10 +5,10 @@ from typing import Any
 
 import polars as pl
 
-from _glane.contracts.correspondences import CONTENTS, FERTILISERS, NEAREST_SEPARATOR
+from _glane.contracts.correspondences import CONTENTS, FERTILISERS, suggestions
 from _glane.contracts.factors import ALIAS_SEPARATOR, Factors
 from _glane.contracts.findings import PLACE, Fault, error, warning
-from _glane.contracts.names import fold, nearest
+from _glane.contracts.names import fold
 
 # A main crop may be a fallow, which is among the covers, or land outside the method. A catch crop may be any main crop.
 ALSO_IN = {"crops": ("cover_crops", "other_land_uses"), "catch_crops": ("crops",)}
@@ -57,8 +57,7 @@ def apply(factors: Factors, rows: pl.DataFrame) -> tuple[Factors, list[pl.DataFr
             names = {table: name for table in tables if (name := spellings[table].get(fold(row["match"])))}
             if not names:
                 known = {key: name for each in spellings.values() for key, name in each.items()}
-                near = dict.fromkeys(known[each] for each in nearest(row["match"], known, count=4, cutoff=0))
-                report(UNKNOWN_MATCH, row, "match", nearest=NEAREST_SEPARATOR.join(near))
+                report(UNKNOWN_MATCH, row, "match", nearest=suggestions(row["match"], known))
                 continue
             tables = list(names)[:1] if row["factor_table"] else list(names)
             for table in tables:

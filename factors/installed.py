@@ -5,6 +5,7 @@ from importlib.resources import files
 
 import polars as pl
 
+from _glane.contracts.conform import padded
 from _glane.contracts.factors import FactorTable
 
 
@@ -27,11 +28,9 @@ def _typed(declared: FactorTable) -> pl.DataFrame:
         raise ValueError(f"{declared.name} has undeclared columns: {sorted(unknown)}")
 
     def typed(name: str, dtype: pl.DataType) -> pl.Expr:
-        if name not in text.columns:
-            return pl.lit(None, dtype).alias(name)
         if dtype == pl.Boolean:
             return pl.col(name).replace_strict({"yes": True, "no": False}, return_dtype=dtype)
         return pl.col(name).cast(dtype)
 
     dtypes = declared.table.dtypes
-    return text.with_columns(typed(*column) for column in dtypes.items()).select(dtypes.names())
+    return padded(text.with_columns(typed(name, dtypes[name]) for name in text.columns), dtypes)[dtypes.names()]

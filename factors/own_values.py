@@ -5,6 +5,7 @@ from typing import Any
 
 import polars as pl
 
+from _glane.contracts.conform import padded
 from _glane.contracts.factors import Factors, FactorTable
 from _glane.contracts.findings import PLACE, PLACE_SCHEMA, Fault, error, gather
 from _glane.contracts.names import fold, nearest
@@ -73,7 +74,7 @@ def _with_value(
     """The shipped range goes with the shipped value."""
     source = source_column(factor)
     added = {source: pl.String(), **{PLACE_COLUMNS[name]: dtype for name, dtype in PLACE_SCHEMA.items()}}
-    frame = frame.with_columns(pl.lit(None, dtype).alias(name) for name, dtype in added.items() if name not in frame)
+    frame = padded(frame, added)
     cells = {factor: row["value"], source: row["source"], **dict.fromkeys(table.bounds(factor))}
     cells |= {column: row[name] for name, column in PLACE_COLUMNS.items()}
     return frame.with_columns(

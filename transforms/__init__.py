@@ -4,6 +4,7 @@ import importlib
 import pkgutil
 from functools import cache
 
+from _glane.contracts.errors import GlaneError
 from _glane.contracts.method import Method
 
 
@@ -13,5 +14,7 @@ def method_names() -> list[str]:
 
 @cache
 def get_method(name: str) -> Method:
+    if name not in method_names():
+        raise GlaneError(f"There is no method {name!r}. Choose among: {', '.join(method_names())}.")
     method: Method = importlib.import_module(f"{__name__}.{name}").METHOD
     return method.completed()

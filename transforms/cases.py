@@ -98,8 +98,8 @@ def batch(
         name: pl.concat([table.empty(), *(each[name] for each in (kept, added) if name in each)], how="diagonal")
         for name, table in tables.items()
     }
-    found = gather(each for name in added for each in validate(tables[name], added[name], frames))
-    return Batch(some, frames, reach, found)
+    findings = gather(each for name in added for each in validate(tables[name], added[name], frames))
+    return Batch(some, frames, reach, findings)
 
 
 def as_cases(frames: Frames, cases: pl.DataFrame) -> dict[str, pl.DataFrame]:

@@ -16,7 +16,7 @@ _MEASURES = pl.Schema(
 )
 _NAMED = pl.Schema(dict.fromkeys((*KEY, "lacks"), pl.String()))
 _REFERENCE, _PROJECT = pl.col("reference"), pl.col("project")
-# Sums agree within this, so a smaller change is none.
+# Two runs of the same inputs agree within this, so a smaller change is none.
 TOLERANCE = 1e-9
 
 
@@ -73,8 +73,8 @@ def published(
     cell = farm * declared.height + indicator
     rows = rows.with_columns(cell=cell)
     for schema, parts in ((_MEASURES, measured), (_NAMED, lacking)):
-        given = pl.concat([schema.to_frame(), *parts], how="diagonal_relaxed").select(pl.exclude(KEY), cell=cell)
-        rows = rows.join(given.unique("cell", keep="first"), on="cell", how="left")
+        stated = pl.concat([schema.to_frame(), *parts], how="diagonal_relaxed").select(pl.exclude(KEY), cell=cell)
+        rows = rows.join(stated.unique("cell", keep="first"), on="cell", how="left")
 
     def needs(column: str, words: str) -> pl.Expr:
         return pl.when(_PROJECT.is_null()).then(pl.coalesce(pl.col(column) + words + pl.col("lacks"), column))

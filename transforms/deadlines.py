@@ -8,6 +8,7 @@ from typing import Any, Literal
 import polars as pl
 
 from _glane.contracts.calendar import MISSING_DATA, Calendar, Dates, Event, Inputs
+from _glane.contracts.codes import starts_run
 from _glane.contracts.conform import conform
 from _glane.contracts.factors import Factors
 from _glane.contracts.farms import YEAR
@@ -75,8 +76,7 @@ def held_years(inputs: Inputs, *tables: Table) -> pl.DataFrame:
         day = next((each.name for each in table.fields if each.kind == "date" and each.required), None)
         return _YEAR if "year" in table.dtypes or day is None else pl.col(day).dt.year()
 
-    # Rows that follow their like are cheaper to skip than to hash.
-    changes = pl.any_horizontal(pl.all().ne_missing(pl.all().shift()))
+    changes = starts_run(*_FARM_YEAR)
     parts = [inputs[each.name].select("farm_id", year=year(each).cast(pl.Int32)).filter(changes) for each in tables]
     return pl.concat(each.unique() for each in parts).filter(possible(_YEAR)).collect(engine="streaming")
 

@@ -64,8 +64,8 @@ class PairKeys:
             table = np.full(self._cells + 1, none, np.uint32)
             table[self._held] = np.arange(none, dtype=np.uint32)
             return _or_null(table.take(cells), none)
-        found = np.searchsorted(self._held, cells)
-        return _or_null(np.where(np.append(self._held, -1).take(found) == cells, found, none), none)
+        positions = np.searchsorted(self._held, cells)
+        return _or_null(np.where(np.append(self._held, -1).take(positions) == cells, positions, none), none)
 
 
 def _filled(keys: pl.Series, none: int) -> _Numbers:
@@ -73,8 +73,8 @@ def _filled(keys: pl.Series, none: int) -> _Numbers:
 
 
 def _or_null(numbers: _Numbers, none: int) -> pl.Series:
-    found = pl.Series(numbers, dtype=pl.UInt32)
-    return found.set(found == none, None) if found.max() == none else found
+    positions = pl.Series(numbers, dtype=pl.UInt32)
+    return positions.set(positions == none, None) if positions.max() == none else positions
 
 
 def first_rows(asked: pl.Series, held: pl.Series) -> pl.Series:

@@ -5,6 +5,7 @@ The chain is walked one rank of units at a time, for all farms at once. What a u
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Literal
 
 import polars as pl
 
@@ -109,19 +110,21 @@ def checked_chain(frames: Frames, techniques: pl.DataFrame) -> tuple[pl.DataFram
     units = frames["manure_units"].join(techniques.rename({"kind": "technique_kind"}), on="technique", how="left")
     routes = frames["manure_routes"]
 
-    def among(frame: pl.DataFrame, column: str, others: pl.DataFrame, name: str, *, found: bool) -> pl.DataFrame:
-        return frame.join(others, left_on=[*_YEAR, column], right_on=[*_YEAR, name], how="semi" if found else "anti")
+    def joined(
+        how: Literal["semi", "anti"], rows: pl.DataFrame, on: str, others: pl.DataFrame, to: str
+    ) -> pl.DataFrame:
+        return rows.join(others, left_on=[*_YEAR, on], right_on=[*_YEAR, to], how=how)
 
-    from_units = among(routes, "source", buildings, "building", found=False)
+    from_units = joined("anti", routes, "source", buildings, "building")
     findings = [
         bad_shares(routes, [*_YEAR, "source", "phase"], "source"),
-        NOWHERE.at(among(routes, "destination", units, "unit", found=False), "destination"),
-        UNKNOWN_SOURCE.at(among(from_units, "source", units, "unit", found=False), "source"),
-        FROM_STORE.at(among(from_units, "source", units.filter(kind="store"), "unit", found=True), "source"),
-        SAME_NAME.at(among(units, "unit", buildings, "building", found=True), "unit"),
+        NOWHERE.at(joined("anti", routes, "destination", units, "unit"), "destination"),
+        UNKNOWN_SOURCE.at(joined("anti", from_units, "source", units, "unit"), "source"),
+        FROM_STORE.at(joined("semi", from_units, "source", units.filter(kind="store"), "unit"), "source"),
+        SAME_NAME.at(joined("semi", units, "unit", buildings, "building"), "unit"),
         WRONG_KIND.at(units.filter(pl.col("kind") != pl.col("technique_kind")), "technique"),
-        NO_PLACES.at(among(buildings, "building", frames["places"], "building", found=False), "building"),
-        IDLE_UNIT.at(among(units, "unit", routes, "destination", found=False), "unit"),
+        NO_PLACES.at(joined("anti", buildings, "building", frames["places"], "building"), "building"),
+        IDLE_UNIT.at(joined("anti", units, "unit", routes, "destination"), "unit"),
     ]
     return units.with_columns(process=pl.col("process").fill_null("pits")), routes, findings
 
@@ -142,10 +145,10 @@ class Chain:
     # The chains that come from the user's own rows.
     declared: Condition = field(default_factory=dict)
 
-    def table(self, name: str, doc: str, *links: Source, carries: tuple[str, ...] = ()) -> FormulaTable:
+    def table(self, name: str, doc: str, *links: Source) -> FormulaTable:
         """A table for one kind of unit, which starts with what the unit receives."""
         kept = (*self.streams, self.mark, "phase")
-        table = FormulaTable(name, doc, (*self.scope, "unit", *kept), *links, carries=carries, subject="unit")
+        table = FormulaTable(name, doc, (*self.scope, "unit", *kept), *links, subject="unit")
         for load, (unit, about) in self.loads.items():
             arriving = rows(FLOWS, load, on=same(*self.scope, *kept, destination="unit"))
             table.total(load, unit, f"{about}, on entry.", arriving)

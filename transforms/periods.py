@@ -73,14 +73,14 @@ def counted_years(
     Where the method `has_reference`, a farm that has no project year and owes none is `waiting`, and has no error.
     """
     limit = pl.min_horizontal("final_year", pl.lit(closed, pl.Int32))
-    held = (
+    data_years = (
         years.select("farm_id", "year")
         .unique()
         .join(farms.select("farm_id", "first_year", limit=limit), on="farm_id")
         .filter(pl.col("year") >= pl.col("first_year"), (pl.col("year") <= pl.col("limit")).fill_null(True))
     )
     farms = farms.join(
-        held.group_by("farm_id").agg(last_data_year=pl.col("year").max()), on="farm_id", how="left"
+        data_years.group_by("farm_id").agg(last_data_year=pl.col("year").max()), on="farm_id", how="left"
     ).with_columns(last_year=pl.col("last_data_year") if closed is None else limit)
     due = (
         farms.drop_nulls("last_data_year")
@@ -88,7 +88,7 @@ def counted_years(
         .explode("year")
         .drop_nulls("year")
     )
-    missing = due.join(held, on=["farm_id", "year"], how="anti").sort("farm_id", "year")
+    missing = due.join(data_years, on=["farm_id", "year"], how="anti").sort("farm_id", "year")
     later, empty = owes_nothing(closed) & (closed is not None), pl.col("last_data_year").is_null()
     waiting = pl.lit(has_reference) & empty & owes_nothing(closed) & (pl.col("final_year") >= pl.col("first_year"))
     farms = farms.with_columns(waiting=waiting.fill_null(False))

@@ -137,9 +137,11 @@ def changed(
     rows: pl.DataFrame, plan: pl.DataFrame, *scope: str, **values: pl.Expr
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The rows with new `values` where the plan reaches them, and those of them that now differ."""
-    held = planned(rows, plan, *scope)
-    new = held.with_columns(pl.when(REACHED).then(value).otherwise(name).alias(name) for name, value in values.items())
-    differs = pl.any_horizontal(pl.lit(held[name]).ne_missing(pl.col(name)) for name in values)
+    before = planned(rows, plan, *scope)
+    new = before.with_columns(
+        pl.when(REACHED).then(value).otherwise(name).alias(name) for name, value in values.items()
+    )
+    differs = pl.any_horizontal(pl.lit(before[name]).ne_missing(pl.col(name)) for name in values)
     return new.select(rows.columns), new.filter(differs)
 
 

@@ -15,6 +15,7 @@ from _glane.contracts.settings import Settings
 from _glane.contracts.tables import Frames
 from _glane.contracts.trail import Term
 from _glane.contracts.validation import validate
+from _glane.transforms.calculation import holds
 from _glane.transforms.cobenefits import usable
 from _glane.transforms.sums import sum_or_null
 
@@ -44,11 +45,11 @@ def compute(method: Method, frames: Frames, factors: Factors, settings: Settings
     """Compute the farms in `frames`, given the `earlier` findings of ingestion and of the contracts."""
     frames, earlier = usable(method, frames, counted(earlier, method, frames, factors))
     faulty = rejected_farms(earlier)
-    withheld, given = faulty, frames
+    withheld, inputs = faulty, frames
     if has_errors(earlier):
         withheld = _withheld(method, earlier)
-        given = _blank_bad_numbers(method, {name: _without(rows, withheld) for name, rows in frames.items()}, earlier)
-    result = method.compute(given, factors, settings)
+        inputs = _blank_bad_numbers(method, {name: _without(rows, withheld) for name, rows in frames.items()}, earlier)
+    result = method.compute(inputs, factors, settings)
 
     own = gather(result.findings).filter(IS_ERROR | ~pl.col("farm_id").is_in(faulty.implode()).fill_null(False))
     findings = gather([earlier, own, *_names_of(withheld, method, frames, factors)])
@@ -69,8 +70,8 @@ def compute(method: Method, frames: Frames, factors: Factors, settings: Settings
 
     # A null, an infinity or a lost farm would otherwise pass for a number. No co-benefit may reject a farm.
     binding = [table for table, _ in parts if table is not outputs.COBENEFITS]
-    broken = gather(found for table in binding for found in validate(table, tables[table.name])).filter(IS_ERROR)
-    lost = _without(given["farms"], rejected).join(farms, on="farm_id", how="anti")
+    broken = gather(faults for table in binding for faults in validate(table, tables[table.name])).filter(IS_ERROR)
+    lost = _without(inputs["farms"], rejected).join(farms, on="farm_id", how="anti")
     findings = gather(
         [
             findings,
@@ -82,7 +83,7 @@ def compute(method: Method, frames: Frames, factors: Factors, settings: Settings
     tables = {name: _without(frame, rejected) for name, frame in tables.items()}
     tables |= {outputs.FINDINGS.name: findings, outputs.PLACED_PARCELS.name: frames[outputs.PLACED_PARCELS.name]}
     intermediates = {name: _without(frame, rejected) for name, frame in intermediates.items()}
-    return Computed(tables, intermediates, given, result.inquire)
+    return Computed(tables, intermediates, inputs, result.inquire)
 
 
 def counted(findings: pl.DataFrame, method: Method, frames: Frames, factors: Factors) -> pl.DataFrame:
@@ -135,8 +136,7 @@ def _blank_bad_numbers(method: Method, frames: Frames, findings: pl.DataFrame) -
 
 
 def term_rows(term: Term, frame: pl.DataFrame) -> pl.DataFrame:
-    for column, wanted in term.where.items():
-        frame = frame.filter(pl.col(column).is_in(list(wanted) if isinstance(wanted, tuple) else [wanted]))
+    frame = frame.filter(holds(term.where)) if term.where else frame
     by = [pl.col(column).alias(name) for name, column in term.by.items()]
     summed = frame.group_by("farm_id", *by).agg(gross_tco2e=sum_or_null(pl.col(term.column)))
     return summed.with_columns(term=pl.lit(term.name))

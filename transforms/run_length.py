@@ -42,7 +42,7 @@ def matches(rows: pl.DataFrame, other: pl.DataFrame, keys: Sequence[str]) -> pl.
     """For each row, the other columns of its match in `other`, or nulls. None if a row has several."""
     numbers = _numbers(rows, keys)
     asked = rows.select(keys) if numbers is None else _heads(rows, keys, numbers)
-    found = asked.join(other, on=keys, how="left", maintain_order="left").drop(keys)
-    if found.height > asked.height:
+    matched = asked.join(other, on=keys, how="left", maintain_order="left").drop(keys)
+    if matched.height > asked.height:
         return None
-    return found.rechunk() if numbers is None else found.rechunk()[numbers]
+    return matched.rechunk() if numbers is None else matched.rechunk()[numbers]

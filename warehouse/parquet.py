@@ -24,6 +24,12 @@ def write(frame: pl.DataFrame, file: IO[bytes]) -> None:
     frame.write_parquet(file, compression_level=1, statistics=False, row_group_size=_GROUP_ROWS, metadata=described)
 
 
+def as_bytes(frame: pl.DataFrame) -> bytes:
+    """As Polars writes it, for a file that is no table of a run."""
+    frame.write_parquet(file := BytesIO())
+    return file.getvalue()
+
+
 def empty(schema: Mapping[str, pl.DataType]) -> bytes:
     """The file of a table with no rows. Most tables of most partitions are such."""
     return _empty(*((name, pl.String() if isinstance(dtype, pl.Enum) else dtype) for name, dtype in schema.items()))
@@ -34,5 +40,4 @@ _metadata = cache(pl.read_parquet_metadata)
 
 @cache
 def _empty(*columns: tuple[str, pl.DataType]) -> bytes:
-    pl.Schema(columns).to_frame().write_parquet(file := BytesIO())
-    return file.getvalue()
+    return as_bytes(pl.Schema(columns).to_frame())

@@ -1,14 +1,13 @@
 """Publishes a run: a reader sees the former warehouse or the new one, never half of one."""
 
 import os
-import shutil
 from datetime import UTC, datetime
 from pathlib import Path
 
 from _glane.warehouse import runs, sql
 from _glane.warehouse.catalogue import Relation, create_all
 from _glane.warehouse.chain import Chain
-from _glane.warehouse.store import RunFolder, Store, file_sha256
+from _glane.warehouse.store import RunFolder, Store, file_sha256, link_or_copy
 
 
 def publish(store: Store, staged: RunFolder) -> Path | None:
@@ -78,11 +77,8 @@ def _keep_if_modified(store: Store) -> Path | None:
     kept = store.root / "modified" / f"{datetime.now(UTC):%Y%m%dT%H%M%S.%fZ}.duckdb"
     kept.parent.mkdir(exist_ok=True)
     if exists:
-        try:
-            # A link, so that an analyst who still has the file open goes on writing to the kept one.
-            kept.hardlink_to(store.database)
-        except OSError:
-            shutil.copyfile(store.database, kept)
+        # A link, so that an analyst who still has the file open goes on writing to the kept one.
+        link_or_copy(store.database, kept)
     if log.exists():
         log.replace(kept.with_name(f"{kept.name}.wal"))
     return kept

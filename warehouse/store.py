@@ -10,8 +10,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
+from io import BufferedIOBase
 from pathlib import Path
-from typing import Any, Literal
+from typing import IO, Any, Literal, cast
 
 import polars as pl
 from filelock import FileLock, Timeout
@@ -37,6 +38,10 @@ class Damaged(GlaneError):
 
 def sha256(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()
+
+
+def stream_sha256(stream: IO[bytes]) -> str:
+    return hashlib.file_digest(cast(BufferedIOBase, stream), "sha256").hexdigest()
 
 
 def file_sha256(path: Path) -> str | None:
@@ -65,11 +70,15 @@ def replacing(path: Path) -> Iterator[Path]:
         partial.unlink(missing_ok=True)
 
 
+def write_file(path: Path, data: bytes) -> None:
+    with replacing(path) as partial:
+        partial.write_bytes(data)
+
+
 def try_writing(path: Path, data: bytes) -> bool:
     """False if the folder is read-only, or Excel holds the file open."""
     try:
-        with replacing(path) as partial:
-            partial.write_bytes(data)
+        write_file(path, data)
     except OSError:
         return False
     return True
@@ -91,8 +100,7 @@ def read_json(path: Path) -> Any:
 
 
 def write_json(path: Path, content: object, indent: int | None = None) -> None:
-    with replacing(path) as partial:
-        partial.write_text(json.dumps(content, ensure_ascii=False, indent=indent, default=str), encoding="utf-8")
+    write_file(path, json.dumps(content, ensure_ascii=False, indent=indent, default=str).encode())
 
 
 def scan(files: list[Path]) -> pl.LazyFrame:

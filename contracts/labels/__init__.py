@@ -8,13 +8,17 @@ A TOML file per method, and `common.toml`. `[tables]` names the intermediates an
 import tomllib
 from functools import cache
 from importlib.resources import files
+from typing import Any
 
 
 @cache
-def _sections(name: str) -> dict[str, dict[str, str]]:
-    path = files(__name__) / f"{name}.toml"
+def shipped_toml(package: str, name: str) -> dict[str, Any]:
+    """Empty if the package has no such file."""
+    path = files(package) / f"{name}.toml"
     return tomllib.loads(path.read_text(encoding="utf-8")) if path.is_file() else {}
 
 
 def label(method: str, section: str, name: str) -> str | None:
-    return _sections(method).get(section, {}).get(name) or _sections("common").get(section, {}).get(name)
+    own, common = shipped_toml(__name__, method), shipped_toml(__name__, "common")
+    text: str | None = own.get(section, {}).get(name) or common.get(section, {}).get(name)
+    return text

@@ -1,10 +1,10 @@
 """The source of a shipped factor, in French. `sources.toml` holds the wording, and no figure of its own."""
 
 import re
-import tomllib
 from collections.abc import Iterator, Mapping
 from functools import cache
-from importlib.resources import files
+
+from _glane.contracts.labels import shipped_toml
 
 _CLAUSE_END = re.compile(r"( ?: |; |(?<!\bal)(?<!\bvol)\.(?: |$))")
 _FRENCH_ENDS = {": ": " : ", "; ": " ; "}
@@ -18,8 +18,7 @@ _SLOTS = {
 
 @cache
 def phrases() -> dict[str, str]:
-    text = files("_glane.factors.french").joinpath("sources.toml").read_text(encoding="utf-8")
-    return {english.casefold(): french for english, french in tomllib.loads(text).items()}
+    return {english.casefold(): french for english, french in shipped_toml(__name__, "sources").items()}
 
 
 @cache

@@ -11,7 +11,7 @@ import tomlkit
 
 from _glane.contracts.correspondences import CONTENTS, FERTILISERS, NEAREST_SEPARATOR, unknown_names
 from _glane.contracts.errors import GlaneError
-from _glane.contracts.factors import ALIAS_SEPARATOR, Factors
+from _glane.contracts.factors import Factors, first_aliases
 from _glane.contracts.findings import PLACE
 from _glane.contracts.names import fold
 from _glane.contracts.tables import Field
@@ -57,8 +57,8 @@ def unknown_name(factors: Factors, findings: pl.DataFrame) -> UnknownName | None
 
 def _in_french(factors: Factors, table: str) -> dict[str, str]:
     """A row with an English key goes by its first other name."""
-    rows = factors.frames[table].select(factors.declared[table].key[0].name, "aliases").drop_nulls().rows()
-    french = {key: others.split(ALIAS_SEPARATOR)[0] for key, others in rows if re.fullmatch("[a-z0-9_]+", key)}
+    first = first_aliases(factors.frames[table], factors.declared[table].key[0].name)
+    french = {key: alias for key, alias in first.items() if re.fullmatch("[a-z0-9_]+", key)}
     return {name: french.get(name, name) for name in options(factors, table)}
 
 

@@ -14,10 +14,8 @@ def schema(method: str, table: str) -> "pa.DataFrameSchema":
     Raises GlaneError, with the choices, if there is no such method or table.
     """
     from _glane.contracts.validation import user_schema
-    from _glane.transforms import get_method, method_names
+    from _glane.transforms import get_method
 
-    if method not in method_names():
-        raise GlaneError(f"There is no method {method!r}. Choose among: {', '.join(method_names())}.")
     tables = get_method(method).inputs
     if table not in tables:
         raise GlaneError(f"The method {method} has no input table {table!r}. Choose among: {', '.join(tables)}.")

@@ -6,7 +6,6 @@ import tomllib
 import zipfile
 from collections.abc import Iterator
 from importlib.metadata import version
-from io import BytesIO
 from pathlib import Path
 from typing import Any
 
@@ -20,21 +19,20 @@ from _glane.flows.ingest.copies.personal import passed_on
 from _glane.flows.ingest.intake import files_under, printable
 from _glane.flows.reports import write_project
 from _glane.flows.reports.calculation.book import workbooks
-from _glane.flows.reports.stored import QUOTED_FORECAST, QUOTED_FORECAST_EFFECTS, Stored
+from _glane.flows.reports.stored import FORECAST, FORECAST_EFFECTS, Stored
 from _glane.flows.run.evidence import documents, entries
 from _glane.flows.run.fingerprints import code_hash
 from _glane.flows.run.stages import UNCLAIMED
 from _glane.flows.workspace.report_folders import file_names
-from _glane.warehouse import frozen_references
+from _glane.warehouse import frozen_references, parquet
 from _glane.warehouse.entries import Kind
 from _glane.warehouse.ledger import CONTEXT, MANIFEST, Ledger
-from _glane.warehouse.store import RunFolder, Store, read_json, sha256
+from _glane.warehouse.store import RunFolder, Store, read_json, replacing, sha256
 
 BUNDLE_FORMAT = 2
 RESULTS = (*outputs.RESULTS, *audit_tables.RESULTS)
-# What the reports quote, and no run gives.
-FORECAST, EFFECTS = QUOTED_FORECAST, "quoted/stand_in_effects.parquet"
-FORECAST_EFFECTS = QUOTED_FORECAST_EFFECTS
+# What the reports quote, and no run gives, beside the forecast.
+EFFECTS = "quoted/stand_in_effects.parquet"
 Member = tuple[str, bytes]
 
 
@@ -56,24 +54,24 @@ def write_bundle(root: Path, run: RunFolder, project_id: str, out: Path) -> str:
         },
     }
     results = _results(run, project_id)
-    out.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=out.parent, prefix=".glane-") as scratch:
-        partial = Path(scratch) / "bundle.zip"
-        with zipfile.ZipFile(partial, "w", zipfile.ZIP_DEFLATED) as archive:
-            for members in (
-                cover(manifest, results).items(),
-                _settings(run, project_id),
-                _context(store, run, project_id),
-                _inputs(store, entry),
-                _evidence(root, run, project_id),
-                ((f"results/{name}.parquet", _parquet(rows)) for name, rows in results.items()),
-                _reports(store, run, project_id, Path(scratch) / "reports"),
-            ):
-                for name, data in members:
-                    archive.writestr(name, data)
-                    hashes[name] = sha256(data)
-            archive.writestr(MANIFEST, _json(manifest))
-        partial.replace(out)
+    with (
+        replacing(out) as partial,
+        tempfile.TemporaryDirectory(dir=out.parent, prefix=".glane-") as scratch,
+        zipfile.ZipFile(partial, "w", zipfile.ZIP_DEFLATED) as archive,
+    ):
+        for members in (
+            cover(manifest, results).items(),
+            _settings(run, project_id),
+            _context(store, run, project_id),
+            _inputs(store, entry),
+            _evidence(root, run, project_id),
+            ((f"results/{name}.parquet", parquet.as_bytes(rows)) for name, rows in results.items()),
+            _reports(store, run, project_id, Path(scratch) / "reports"),
+        ):
+            for name, data in members:
+                archive.writestr(name, data)
+                hashes[name] = sha256(data)
+        archive.writestr(MANIFEST, _json(manifest))
     return sha256(out.read_bytes())
 
 
@@ -191,15 +189,10 @@ def _results(run: RunFolder, project_id: str) -> dict[str, pl.DataFrame]:
     return tables | {"factors": run.project(project_id).read("outputs", outputs.FACTORS_USED.name)}
 
 
-def _parquet(rows: pl.DataFrame) -> bytes:
-    rows.write_parquet(data := BytesIO())
-    return data.getvalue()
-
-
 def _reports(store: Store, run: RunFolder, project_id: str, folder: Path) -> Iterator[Member]:
     stored = Stored(store, run, project_id)
     quoted = {FORECAST: stored.forecast, EFFECTS: stored.stand_in_effects, FORECAST_EFFECTS: stored.forecast_effects}
-    yield from ((name, _parquet(rows)) for name, rows in quoted.items() if rows.height)
+    yield from ((name, parquet.as_bytes(rows)) for name, rows in quoted.items() if rows.height)
     yield from calculations(stored)
     write_project(store, run, project_id, folder, layouts=True)
     for path in sorted(filter(Path.is_file, folder.rglob("*"))):

@@ -10,7 +10,8 @@ from _glane.contracts import audit_tables, french, outputs
 from _glane.contracts.tables import Field
 from _glane.contracts.tables import Table as Contract
 from _glane.flows.reports import workbook
-from _glane.flows.reports.document import Column, Document, Table, Text, amount
+from _glane.flows.reports.document import Column, Document, Table, Text
+from _glane.flows.reports.listing import column_of, in_french, table_of
 from _glane.transforms import get_method
 
 READ_ME, WORKBOOK = "LISEZ-MOI.txt", "resultats.xlsx"
@@ -106,12 +107,10 @@ def _sheet(contract: Contract, rows: pl.DataFrame) -> Table:
         for each in contract.fields
         if each.name in rows and f"{each.name}_fr" not in rows and each.name != "outline_wkt"
     ]
-    cells = (pl.col(each.name).replace(each.in_french) if each.kind == "choice" else each.name for each in fields)
-    note = f"Table {contract.name}."
-    return Table(contract.label, list(map(_column, fields)), rows.select(cells).rows(), note, sheet=contract.label)
+    columns, note = list(map(_column, fields)), f"Table {contract.name}."
+    return table_of(contract.label, in_french(rows, fields), columns, note, contract.label)
 
 
 def _column(field: Field) -> Column:
-    if field.kind == "number":
-        return amount(field.name, field.label, 2 if field.unit == "tCO2e" else None, field.unit)
-    return Column(field.name, field.label, "plain" if field.kind == "integer" else "text")
+    """A month shows as it is stored, by its first day."""
+    return Column(field.name, field.label) if field.kind == "month" else column_of(field)

@@ -9,12 +9,10 @@ import polars as pl
 from _glane.contracts.errors import GlaneError
 from _glane.flows.audit.cells import CELLS, changed_cells
 from _glane.flows.run.stale import find_run
+from _glane.transforms.cobenefits import TOLERANCE
 from _glane.warehouse.access import named_run
 from _glane.warehouse.runs import open_run
 from _glane.warehouse.store import RunFolder, Store
-
-# Two runs of the same inputs agree within this.
-TOLERANCE = 1e-9
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from typing import Any
 
 import polars as pl
 
-from _glane.flows.audit.diff import TOLERANCE
+from _glane.transforms.cobenefits import TOLERANCE
 
 SHOWN = 20
 _NUMBER = re.compile(r"(\d+(?:[.,\u202f]\d+)*(?:[Ee][+-]?\d+)?)")

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 
 from _glane.contracts import french
 from _glane.flows.audit.bundle import calculations, layout_name, writers
-from _glane.flows.audit.diff import TOLERANCE
 from _glane.flows.audit.same_report import Comparison
 from _glane.flows.audit.unzip import Bundle
 from _glane.flows.reports import page, workbook
@@ -13,6 +12,7 @@ from _glane.flows.reports.document import Document
 from _glane.flows.reports.pdf import Typesetter, layout_of
 from _glane.flows.reports.stored import Stored
 from _glane.flows.workspace.report_folders import file_names
+from _glane.transforms.cobenefits import TOLERANCE
 
 _OWN = "monitoring"
 # The library whose release may change the bytes of each kind of report.

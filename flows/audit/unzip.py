@@ -1,6 +1,5 @@
 """A bundle as it is received: its manifest, its context, and the hash of each file. Nothing in it is trusted."""
 
-import hashlib
 import json
 import zipfile
 import zlib
@@ -18,7 +17,7 @@ from _glane.contracts.errors import GlaneError
 from _glane.flows.audit.bundle import BUNDLE_FORMAT
 from _glane.warehouse.entries import Context, Entry
 from _glane.warehouse.ledger import CONTEXT, MANIFEST, bundled_context
-from _glane.warehouse.store import RUN_ID
+from _glane.warehouse.store import RUN_ID, stream_sha256
 
 UNPACKED_BYTES = 8 * 2**30
 # What a run reads. The rest stays in the zip, since a file system may refuse a document's name or take two for one.
@@ -139,9 +138,6 @@ def _extract(archive: zipfile.ZipFile, member: zipfile.ZipInfo, root: Path) -> s
         if forms[0].parts[0] in _WORKSPACE:
             archive.extract(member, root)
         with archive.open(member) as source:
-            digest = hashlib.sha256()
-            while chunk := source.read(2**20):
-                digest.update(chunk)
+            return stream_sha256(source)
     except (*_DAMAGED, FileExistsError, NotADirectoryError, IsADirectoryError):
         return None
-    return digest.hexdigest()

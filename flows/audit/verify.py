@@ -18,8 +18,6 @@ from _glane.contracts.errors import GlaneError, first_of
 from _glane.contracts.tables import Table
 from _glane.flows.audit.bundle import (
     EFFECTS,
-    FORECAST,
-    FORECAST_EFFECTS,
     RESULTS,
     calculation_names,
     layout_name,
@@ -30,7 +28,7 @@ from _glane.flows.audit.figures import SHOWN, close, first, mismatches
 from _glane.flows.audit.reports import report_names, unlike_reports
 from _glane.flows.audit.same_report import Comparison
 from _glane.flows.audit.unzip import Bundle, unzipped
-from _glane.flows.reports.stored import FORECAST_COLUMNS, Stored
+from _glane.flows.reports.stored import FORECAST, FORECAST_COLUMNS, FORECAST_EFFECTS, Stored
 from _glane.flows.run import pipeline, stages
 from _glane.flows.run.controls import Controls
 from _glane.flows.run.evidence import document_name, farm_folders

@@ -8,7 +8,7 @@ import typer
 from _glane.flows.api import audit as api
 from _glane.flows.cli.commands import app
 from _glane.flows.cli.options import RUN_NAMES, AnyProject, Out, Project, Results, Run, Shape, Workspace
-from _glane.flows.cli.text import plain, table_lines
+from _glane.flows.cli.text import plain, source, table_lines
 
 _FIRST_ROWS = 40
 
@@ -124,8 +124,7 @@ def diff(
 
 
 def _cell_line(cell: dict[str, Any]) -> str:
-    sheet, farm = f" [{cell['sheet']}]" if cell["sheet"] else "", f"farm {cell['farm_id']}, " if cell["farm_id"] else ""
-    place = f"{cell['file']}{sheet}:{cell['line']}: {farm}"
+    place = f"{source(cell)}:{cell['line']}: " + (f"farm {cell['farm_id']}, " if cell["farm_id"] else "")
     if cell["column"] is None:
         return f"{place}row {cell['change']}: {cell['before'] or cell['after']}"
     return f"{place}{cell['column']}: {cell['before'] or 'blank'} → {cell['after'] or 'blank'}"

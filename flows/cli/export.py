@@ -3,13 +3,13 @@
 import json
 import sys
 from decimal import Decimal
-from io import BytesIO
 from pathlib import Path
 
 import polars as pl
 
 from _glane.contracts.errors import GlaneError
 from _glane.flows.cli.text import table_lines
+from _glane.warehouse import parquet
 
 
 def export(frame: pl.DataFrame, shape: str | None, out: Path | None) -> None:
@@ -29,8 +29,7 @@ def export(frame: pl.DataFrame, shape: str | None, out: Path | None) -> None:
 
 def _encode(frame: pl.DataFrame, shape: str) -> bytes:
     if shape == "parquet":
-        frame.write_parquet(buffer := BytesIO())
-        return buffer.getvalue()
+        return parquet.as_bytes(frame)
     if shape == "json":
         return f"{_json(frame.fill_nan(None).to_dicts())}\n".encode()
     if shape == "csv":

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from _glane.flows.cli.text import counted, plain, table_lines
+from _glane.flows.cli.text import counted, figure, plain, table_lines
 
 _FIRST_FARMS = 20
 _FIGURES = {
@@ -40,7 +40,7 @@ def reference_lines(references: pl.DataFrame, *, every: bool) -> Iterator[str]:
         rows = [
             [
                 *(row["farm_id"], row["reference"], _years(row["first_year"], row["last_year"])),
-                *("-" if row[name] is None else f"{row[name]:,.{digits}f}" for name, (_, digits) in figures.items()),
+                *(figure(row[name], digits) for name, (_, digits) in figures.items()),
             ]
             for row in shown.to_dicts()
         ]

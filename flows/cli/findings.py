@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
-from _glane.flows.cli.text import counted, plain, ranges
+from _glane.flows.cli.text import counted, plain, ranges, source
 
 Finding = Mapping[str, Any]
 _FIRST_CAUSES = 10
@@ -70,18 +70,14 @@ def _refused_apart(cause: list[Finding]) -> list[list[Finding]]:
     first = cause[0]
     if first["severity"] != "error" or first["farm_id"] or first["field"]:
         return [cause]
-    files = _grouped(cause, _source)
+    files = _grouped(cause, source)
     return files if len(files) <= _FEW else [cause]
-
-
-def _source(finding: Finding) -> str:
-    return (finding["file"] or "") + (f" [{finding['sheet']}]" if finding["sheet"] else "")
 
 
 def describe(group: Sequence[Finding]) -> str:
     """The first finding in full, then where its like are."""
     first = group[0]
-    place = _source(first) or first.get("project_id") or ""
+    place = source(first) or first.get("project_id") or ""
     place += f":{first['line']}" if first["line"] else ""
     subject = [f"farm {first['farm_id']}" if first["farm_id"] else "", first["field"] or ""]
     value = "" if first["value"] is None else f' = "{first["value"][:80]}"'
@@ -91,7 +87,7 @@ def describe(group: Sequence[Finding]) -> str:
 
 
 def _elsewhere(group: Sequence[Finding]) -> str:
-    first, files = group[0], list(dict.fromkeys(map(_source, group)))
+    first, files = group[0], list(dict.fromkeys(map(source, group)))
     if len(files) > 1:
         others = [each.rpartition("/")[2] for each in files[1:] if each]
         named = f": {', '.join(others)}" if 0 < len(others) <= _FIRST_PLACES else ""

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from _glane.flows.api import forecast as api
 from _glane.flows.cli.findings import finding_lines
-from _glane.flows.cli.text import plain, table_lines
+from _glane.flows.cli.text import figure, plain, table_lines
 
 if TYPE_CHECKING:
     import polars as pl
@@ -32,10 +32,6 @@ def show_forecasts(made: Sequence[api.Forecast], *, every: bool = False) -> int:
     return max(each.exit_status for each in made)
 
 
-def _figure(value: float | None, digits: int = 2) -> str:
-    return "-" if value is None else f"{round(value, digits) + 0:,.{digits}f}"
-
-
 def _scenario_lines(tables: "dict[str, pl.DataFrame]") -> Iterator[str]:
     """The scenarios side by side, lever by lever."""
     scenarios = tables["scenarios"].to_dicts()
@@ -46,7 +42,7 @@ def _scenario_lines(tables: "dict[str, pl.DataFrame]") -> Iterator[str]:
     if set(levers) <= set(last):
         yield "No farm is forecast with a lever, so there is no reduction."
         return
-    rows = [[f"  {lever}", *(_figure(net.get((lever, each["scenario"]))) for each in scenarios)] for lever in levers]
+    rows = [[f"  {lever}", *(figure(net.get((lever, each["scenario"]))) for each in scenarios)] for lever in levers]
     for label, column, digits in (
         ("certifiable", "certifiable_tco2e", 2),
         ("gross", "gross_tco2e", 2),
@@ -56,7 +52,7 @@ def _scenario_lines(tables: "dict[str, pl.DataFrame]") -> Iterator[str]:
         ("partial budget, €", "margin_change_eur", 0),
     ):
         if any(each[column] is not None for each in scenarios):
-            rows.append([label, *(_figure(each[column], digits) for each in scenarios)])
+            rows.append([label, *(figure(each[column], digits) for each in scenarios)])
     header = ["tCO2e after rebates", *(each["scenario"] for each in scenarios)]
     yield from table_lines(header, rows, right=range(1, len(header)))
 
@@ -68,8 +64,7 @@ def _ranking_lines(ranking: "pl.DataFrame") -> Iterator[str]:
     if rows:
         header = ["lever, at its trial size", "farms", "eligible", "best on", "tCO2e after rebates"]
         cells = [
-            [*(row[name] for name in ("lever", "farms", "eligible", "first")), _figure(row["net_tco2e"])]
-            for row in rows
+            [*(row[name] for name in ("lever", "farms", "eligible", "first")), figure(row["net_tco2e"])] for row in rows
         ]
         yield from table_lines(header, cells, right=range(1, 5))
         yield from (
@@ -91,7 +86,7 @@ def stand_in_lines(effects: "pl.DataFrame") -> Iterator[str]:
             [
                 *(each["factor_table"], each["key"] + ("" if each["factor"] == "value" else f": {each['factor']}")),
                 *(f"{each['value'] if each[name] is None else each[name]:g}" for name in ("value", "low", "high")),
-                _figure(each["swing_tco2e"]),
+                figure(each["swing_tco2e"]),
             ]
             for each in moving[:_FIRST]
         ]

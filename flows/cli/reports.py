@@ -8,7 +8,7 @@ import typer
 from _glane.flows.api import reports as api
 from _glane.flows.cli.commands import app
 from _glane.flows.cli.options import AnyProject, Results, Run, Workspace
-from _glane.flows.cli.text import table_lines
+from _glane.flows.cli.text import figure, table_lines
 
 
 @app.command()
@@ -26,10 +26,7 @@ def report(
 
     with display.progress() as progress:
         written = api.report(workspace, project, run=run, out=out, period=period, progress=progress)
-    rows = []
-    for each in written:
-        tonnes = "-" if each.certifiable_tco2e is None else f"{each.certifiable_tco2e:,.2f}"
-        rows.append([each.project_id, each.farms, tonnes, each.incomplete_farms, each.folder])
+    rows = [[r.project_id, r.farms, figure(r.certifiable_tco2e), r.incomplete_farms, r.folder] for r in written]
     header = ["project", "farms", "certifiable tCO2e", "farms with something missing", "reports"]
     print(f"Run {written[0].run_id}", *table_lines(header, rows, right=[2]), sep="\n")
 

@@ -1,8 +1,9 @@
 """Values and tables as plain text, the same on a terminal and in a pipe."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
+from typing import Any
 
 
 def plain(text: object) -> str:
@@ -12,6 +13,15 @@ def plain(text: object) -> str:
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def figure(value: float | None, digits: int = 2) -> str:
+    return "-" if value is None else f"{value:z,.{digits}f}"
+
+
+def source(place: Mapping[str, Any]) -> str:
+    """A file, with its sheet if it has one."""
+    return (place["file"] or "") + (f" [{place['sheet']}]" if place["sheet"] else "")
 
 
 def cell(value: object) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from _glane.flows.cli.findings import finding_lines
-from _glane.flows.cli.text import cell, plain, ranges
+from _glane.flows.cli.text import cell, plain, ranges, source
 
 Node = Mapping[str, Any]
 
@@ -78,8 +78,7 @@ def _label(node: Node) -> str:
         case "factor":
             return f"{head}  (factor, {node['standing']}: {node['source']})"
         case "input":
-            sheet = f" [{node['sheet']}]" if node["sheet"] else ""
-            return f"{head}  ({node['file']}{sheet}:{ranges(node['lines'])})"
+            return f"{head}  ({source(node)}:{ranges(node['lines'])})"
         case "intermediate" if node["repeated"]:
             return f"{head}  (see above)"
         case "intermediate":

@@ -9,6 +9,7 @@ from _glane.contracts.errors import GlaneError
 from _glane.flows.examples.cobenefits import with_cobenefits
 from _glane.flows.examples.plans import plan_tables
 from _glane.transforms import method_names
+from _glane.warehouse.store import write_file
 
 _HEADING = "# Written by `glane demo`. Every farm and figure in this workspace is made up.\n"
 _SCHEDULE = '[schedule]\ncron = "0 6 * * 1"\n'
@@ -38,5 +39,4 @@ def write_demo(root: Path, seed: int = 0) -> None:
         raise GlaneError(f"{root} holds other files, and the demo overwrites nothing. Name a new folder.")
     for name, data in files.items():
         if name not in existing:
-            (root / name).parent.mkdir(parents=True, exist_ok=True)
-            (root / name).write_bytes(data)
+            write_file(root / name, data)

@@ -7,7 +7,7 @@ import polars as pl
 
 from _glane.contracts.errors import GlaneError
 from _glane.contracts.factors import Factors
-from _glane.contracts.findings import IS_ERROR, PLACE, gather
+from _glane.contracts.findings import PLACE, gather, has_errors
 from _glane.contracts.planning import Forecaster
 from _glane.contracts.validation import validate
 from _glane.flows.ingest.archives import is_litter
@@ -32,10 +32,8 @@ class Plan:
 
 def read_plan(root: Path, project: Project, forecaster: Forecaster, factors: Factors, farms: pl.Series) -> Plan:
     intake, tables = Intake(root), (forecaster.plan, forecaster.budget)
-    for item in intake.unpacked(files_under(root / FOLDER / project.id)):
-        intake.add_tables(item, tables)
-    read = intake.take(factors)
-    levers, budget = (read.get(each.name, each.empty()).sort(PLACE) for each in tables)
+    items = intake.unpacked(files_under(root / FOLDER / project.id))
+    levers, budget = (rows.sort(PLACE) for rows in intake.rows_in(items, *tables, factors=factors))
     scenarios = plans.scenarios_of(levers)
     levers, budget = (plans.in_scenarios(rows, scenarios) for rows in (levers, budget))
     intake.findings += [*validate(forecaster.plan, levers), *validate(forecaster.budget, budget)]
@@ -55,7 +53,7 @@ def read_plan(root: Path, project: Project, forecaster: Forecaster, factors: Fac
 
 
 def refuse_errors(findings: pl.DataFrame, project: Project, folder: str) -> None:
-    if findings.select(IS_ERROR.any()).item():
+    if has_errors(findings):
         listed = (
             findings.unique(maintain_order=True).sort("severity", *PLACE).with_columns(project_id=pl.lit(project.id))
         )

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from datetime import UTC, datetime
 from functools import partial
 from importlib.metadata import version
 from itertools import count
@@ -26,11 +25,12 @@ from _glane.flows.run.project_tables import stored_factors, stored_inputs
 from _glane.flows.workspace.config import open_workspace, read_config
 from _glane.flows.workspace.projects import Project
 from _glane.transforms.sums import sum_or_null
-from _glane.warehouse import access, forecasts, publish
+from _glane.warehouse import access, forecasts, parquet, publish
 from _glane.warehouse.aggregate import collective_cobenefits
 from _glane.warehouse.forecasts import ForecastFolder
+from _glane.warehouse.ledger import now
 from _glane.warehouse.receipts import Receipt
-from _glane.warehouse.store import FORMAT_VERSION, Store, write_json
+from _glane.warehouse.store import FORMAT_VERSION, Store, write_file, write_json
 
 
 @dataclass(frozen=True)
@@ -103,11 +103,11 @@ def _forecast(job: stages.Job, project: Project, folder: ForecastFolder, options
         tables[forecast.STAND_INS.name] = effects
 
     for name, rows in tables.items():
-        with folder.table_path(name).open("wb") as file:
-            rows.with_columns(project_id=pl.lit(project.id)).select("project_id", *rows.columns).write_parquet(file)
+        owned = rows.with_columns(project_id=pl.lit(project.id)).select("project_id", *rows.columns)
+        write_file(folder.table_path(name), parquet.as_bytes(owned))
     manifest = {
         "store_format": FORMAT_VERSION,
-        "started_at": datetime.now(UTC).isoformat(timespec="seconds"),
+        "started_at": now(),
         "glane_version": version("glane"),
         "code_sha256": code_hash(),
         "settings": project.entry,
@@ -153,9 +153,7 @@ class _Inputs:
 
     def keep(self, scenario: str, frames: Frames) -> None:
         batch = next(self.batches)
-        self.folders[scenario].mkdir(parents=True, exist_ok=True)
         for name, rows in frames.items():
             if rows.height:
                 filled = [each.name for each in self.tables[name].fields if each.required or rows[each.name].count()]
-                with (self.folders[scenario] / f"{name}_{batch}.parquet").open("wb") as file:
-                    rows.select(filled).write_parquet(file)
+                write_file(self.folders[scenario] / f"{name}_{batch}.parquet", parquet.as_bytes(rows.select(filled)))

@@ -6,10 +6,10 @@ from collections.abc import Mapping
 
 import polars as pl
 
-from _glane.contracts.correspondences import NEAREST_SEPARATOR, UNKNOWN_NAME
+from _glane.contracts.correspondences import UNKNOWN_NAME, suggestions
 from _glane.contracts.factors import Factors
 from _glane.contracts.findings import PLACE, error, warning
-from _glane.contracts.names import fold, nearest
+from _glane.contracts.names import fold
 from _glane.contracts.rules import unknown_choice
 from _glane.contracts.tables import Field, Table
 from _glane.flows.ingest import dates, identifiers, numbers
@@ -162,12 +162,7 @@ def _faults(table: Table, field: Field, rows: pl.DataFrame, factors: Factors | N
 def _unreadable(table: Table, field: Field, rows: pl.DataFrame, factors: Factors | None) -> pl.DataFrame:
     if field.lookup and factors:
         spellings = factors.spellings(field.lookup)
-        near = {
-            cell: NEAREST_SEPARATOR.join(
-                dict.fromkeys(spellings[each] for each in nearest(cell, spellings, count=4, cutoff=0))
-            )
-            for cell in rows[field.name].unique()
-        }
+        near = {cell: suggestions(cell, spellings) for cell in rows[field.name].unique()}
         rows = rows.with_columns(nearest=pl.col(field.name).replace_strict(near))
         return UNKNOWN_NAME.at(rows, field.name, table=field.lookup)
     fault = unknown_choice(field) if field.kind == "choice" else _UNREADABLE.get(field.kind, FORMULA_ERROR)

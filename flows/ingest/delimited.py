@@ -13,7 +13,7 @@ import numpy as np
 
 from _glane.contracts.refusals import Refused, empty_file, truncated
 from _glane.flows.ingest import limits
-from _glane.flows.ingest.grid import TOP_ROWS, cells_of, find_header, label
+from _glane.flows.ingest.grid import TOP_ROWS, cells_of, find_header, label, rows_of
 from _glane.flows.ingest.sheets import Dialect, Knows, Lines, RawSheet, Row
 from _glane.flows.workspace.encodings import as_utf8
 
@@ -81,8 +81,7 @@ def first_row(sheet: RawSheet) -> Row | None:
         text = lines.data[lines.start : lines.start + _ROW_BYTES].decode(errors="ignore")
         row = next(_rows(text, lines.separator, lines.first_line, strict=False), None)
         return row if row and len(row[1]) == len(sheet.header) else None
-    rows = ((line, [cell or "" for cell in cells]) for *cells, line in lines.head(TOP_ROWS).rows())
-    return next((row for row in rows if "".join(row[1]).strip()), None)
+    return next((row for row in rows_of(lines.head(TOP_ROWS)) if "".join(row[1]).strip()), None)
 
 
 def _lines(data: bytes, separator: str, header_at: int, first_line: int) -> Lines:

@@ -33,7 +33,7 @@ def find_header(rows: Sequence[Row], knows: Knows) -> tuple[int, int]:
     return best
 
 
-def cells_of(rows: Sequence[Row], width: int) -> pl.DataFrame:
+def cells_of(rows: Sequence[tuple[int, Sequence[str | None]]], width: int) -> pl.DataFrame:
     """A column of text for each position, and `line`."""
     columns = chain(zip_longest(*(cells for _, cells in rows)), repeat([None] * len(rows)))
     series = [pl.Series(str(at), column, pl.String) for at, column in zip(range(width), columns, strict=False)]

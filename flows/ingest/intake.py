@@ -185,6 +185,15 @@ class Intake:
             self.stop(refusal)
         return frames
 
+    def rows_in(
+        self, items: Iterable[Unpacked], *tables: Table, factors: Factors | None = None
+    ) -> Iterator[pl.DataFrame]:
+        """Those of each table, from files for which glane.toml has no rule."""
+        for item in items:
+            self.add_tables(item, tables)
+        read = self.take(factors)
+        return (read.get(each.name, each.empty()) for each in tables)
+
 
 def printable(name: str) -> str:
     """Bytes that are not UTF-8 are shown as escapes."""

@@ -10,10 +10,11 @@ from _glane.contracts import french
 from _glane.contracts.correspondences import CORRESPONDENCES
 from _glane.contracts.findings import gather
 from _glane.contracts.names import fold
-from _glane.flows.ingest import pac, records
+from _glane.flows.ingest import records
 from _glane.flows.ingest.holders import Holder
 from _glane.flows.ingest.intake import Intake
 from _glane.flows.ingest.overrides import answers_among_inputs
+from _glane.flows.ingest.project import holders, is_declaration
 from _glane.flows.ingest.unpack import Unpacker
 from _glane.flows.workspace.projects import Project
 
@@ -47,15 +48,13 @@ def contents(root: Path, project: Project, parts: Sequence[Path]) -> list[Conten
     if answers_among_inputs(intake, project, parts):
         note(intake.name(parts[0]), None, "table", CORRESPONDENCES.label)
         return listed
-    unpacker = Unpacker(intake.refuse, ignores, lambda data: pac.is_declaration(data) or records.is_records(data))
+    unpacker = Unpacker(intake.refuse, ignores, is_declaration)
     for item in intake.unpacked(parts, unpacker):
         with intake.reading(item.file):
             if item.kind != "declaration":
                 intake.add_tables(item, project.known_tables, project, partial(project.reads, item.file))
-            elif records.is_records(item.data):
-                note(item.file, None, "records", _farms(records.holders(item.data)))
             else:
-                note(item.file, None, "declaration", _farms(pac.holders(item.file, item.data)))
+                note(item.file, None, "records" if records.is_records(item.data) else item.kind, _farms(holders(item)))
     # The sheets that bear their table's name are told in one line.
     evident: dict[str, list[str]] = {}
     for (file, sheet), (layout, _) in intake.batches.read_as.items():
@@ -72,10 +71,10 @@ def contents(root: Path, project: Project, parts: Sequence[Path]) -> list[Conten
     return listed
 
 
-def _farms(holders: Sequence[Holder]) -> str:
-    numbers = [each.pacage or each.siret or "sans numéro" for each in holders]
+def _farms(named: Sequence[Holder]) -> str:
+    numbers = [each.pacage or each.siret or "sans numéro" for each in named]
     farms = french.counted(len(numbers), "exploitation")
     if 0 < len(numbers) <= _NAMED_FARMS:
         farms = f"exploitation{'s' * (len(numbers) > 1)} {french.listed(numbers)}"
-    years = sorted({str(year) for each in holders for year in each.years})
+    years = sorted({str(year) for each in named for year in each.years})
     return ", ".join(filter(None, [farms, french.listed(years)]))

@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from _glane.contracts.codes import starts_run
 from _glane.contracts.findings import PLACE, error, warning
 from _glane.contracts.tables import Table
 from _glane.flows.workspace.projects import Project
@@ -53,7 +54,7 @@ def resolve(table: Table, frame: pl.DataFrame, project: Project) -> tuple[pl.Dat
     if not ground or frame.is_empty() or (frame["file"] == frame["file"].first()).all():
         return frame, []
     # Most farms have all their rows in one file.
-    runs = frame.select(ground[0], "file").filter(pl.any_horizontal(pl.all().ne_missing(pl.all().shift()))).unique()
+    runs = frame.select(ground[0], "file").filter(starts_run(ground[0], "file")).unique()
     spanning = runs.filter(pl.col(ground[0]).is_duplicated())[ground[0]]
     if spanning.is_empty():
         return frame, []

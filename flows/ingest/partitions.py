@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from _glane.contracts.codes import as_text, by_runs
+from _glane.contracts.codes import as_text, by_runs, starts_run
 from _glane.contracts.findings import PLACE
 from _glane.contracts.tables import Table
 from _glane.flows.ingest.dictionary_encoding import Encoder, repeats
@@ -77,7 +77,7 @@ class Shelf:
     def put(self, table: str, rows: pl.DataFrame, partition: int | None = None) -> None:
         """`partition` is that of all the rows, if it is known."""
         source = ["farm_id", "file", "sheet"]
-        self._outlines[table].append(rows.select("farm_id", *PLACE).filter(_changes(source)).unique(source))
+        self._outlines[table].append(rows.select("farm_id", *PLACE).filter(starts_run(*source)).unique(source))
         filled = rows.select(each.name for each in rows if each.name == "farm_id" or each.null_count() < rows.height)
         encoders = self._encoders_for(table, filled)
         filled = filled.with_columns(encoders[each.name].numbers(each) for each in filled if each.name in encoders)
@@ -135,7 +135,7 @@ class Shelf:
 
     def _in_order(self, rows: pl.DataFrame) -> pl.DataFrame:
         """Whichever files were parsed together or reused. The rows of sheets that have no rank come last."""
-        starts = rows.select(_changes(["file", "sheet"])).to_series()
+        starts = rows.select(starts_run("file", "sheet")).to_series()
         sheets = rows.select("file", "sheet").filter(starts).rows()
         ranks = [self.order.get(each, self.order.get((each[0], None), math.inf)) for each in sheets]
         if ranks == sorted(ranks):
@@ -148,10 +148,6 @@ class Shelf:
             self._spilled.pop((number, table), None)
         self._outlines[table] = []
         self.put(table, rows)
-
-
-def _changes(columns: list[str]) -> pl.Expr:
-    return pl.any_horizontal(pl.col(columns).ne_missing(pl.col(columns).shift()))
 
 
 def _write(files: list[tuple[Path, list[pl.DataFrame]]]) -> None:

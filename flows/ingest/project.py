@@ -14,11 +14,12 @@ from _glane.contracts.findings import PLACE, SCHEMA, error, gather
 from _glane.contracts.pac import PAC_PARCELS
 from _glane.flows.ingest import completion, identifiers, overlaps, pac, records, unlisted_farms
 from _glane.flows.ingest.dictionary_encoding import for_storing
+from _glane.flows.ingest.holders import Holder
 from _glane.flows.ingest.intake import Intake, files_under
 from _glane.flows.ingest.overrides import answers_among_inputs, read_factors
 from _glane.flows.ingest.partitions import Shelf, split
 from _glane.flows.ingest.reuse import FileReuse
-from _glane.flows.ingest.unpack import Unpacker
+from _glane.flows.ingest.unpack import Unpacked, Unpacker
 from _glane.flows.workspace.projects import Project
 
 # Sheets are parsed once this much of them waits.
@@ -112,15 +113,11 @@ def read(
 ) -> Reading:
     """Read the files into `count` partitions, which wait in `scratch`."""
     reuse = reuse or FileReuse(intake, project)
-    paths = [path for folder in project.folders for path in files_under(intake.root / folder)]
-    answers = answers_among_inputs(intake, project, paths)
-    factors = read_factors(intake, project.method, project.id, answers)
+    paths, factors = inputs_and_factors(intake, project)
     reuse.look_up()
     shelf = Shelf(project.method.all_inputs, count, scratch)
     with shelf.behind:
-        declarations, field_records = _shelve(
-            intake, project, [path for path in paths if path not in answers], factors, shelf, reuse
-        )
+        declarations, field_records = _shelve(intake, project, paths, factors, shelf, reuse)
     sources = _sources(intake, project, shelf, field_records)
     outlines = identifiers.with_zeros(
         {name: shelf.outline(name).with_columns(written="farm_id") for name in project.method.inputs}
@@ -138,9 +135,9 @@ def read(
     others = {file for each in outlines.values() for file in each.filter(~unlisted_farms.listed(members))["file"]}
     reuse.list_tables(others | {file for _, file, *_ in intake.batches.above})
     intake.farms_known(project, shelf, outlines, members, above)
-    farms = _with_pacage(farms)
-    declarations += reuse.shelve_declarations(shelf, pac.owners(farms))
-    shelf.put(PAC_PARCELS.name, pac.read_all(intake, declarations, farms, factors, project))
+    owners = pac.owners(_with_pacage(farms))
+    declarations += reuse.shelve_declarations(shelf, owners)
+    shelf.put(PAC_PARCELS.name, pac.read_all(intake, declarations, owners, factors, project))
     # In an order that does not tell which files were parsed together, or reused.
     findings = pl.concat([SCHEMA.to_frame(), *intake.findings]).sort(PLACE, maintain_order=True)
     on_cells = split(gather([findings]), count)
@@ -148,14 +145,29 @@ def read(
     return Reading(project, factors, shelf, members, on_cells, on_unlisted, advisory, sources)
 
 
+def inputs_and_factors(intake: Intake, project: Project) -> tuple[list[Path], Factors]:
+    """The project's files, but for the sheets of correspondences among them, which are read with its factors."""
+    paths = [path for folder in project.folders for path in files_under(intake.root / folder)]
+    answers = answers_among_inputs(intake, project, paths)
+    return [path for path in paths if path not in answers], read_factors(intake, project.method, project.id, answers)
+
+
+def is_declaration(data: bytes) -> bool:
+    """A PAC declaration or field records, which wait until the farms are listed."""
+    return pac.is_declaration(data) or records.is_records(data)
+
+
+def holders(item: Unpacked) -> list[Holder]:
+    """The farms of such a file. Raises Refused if it cannot be read."""
+    return records.holders(item.data) if records.is_records(item.data) else pac.holders(item.file, item.data)
+
+
 def _shelve(
     intake: Intake, project: Project, paths: list[Path], factors: Factors, shelf: Shelf, reuse: FileReuse
 ) -> tuple[list[tuple[str, bytes]], list[str]]:
     """Shelve the method's tables and the field records. Returns the PAC declarations, and the records' names."""
     method, declarations, field_records = project.method, [], []
-    unpacker = Unpacker(
-        intake.refuse, project.ignores, lambda data: pac.is_declaration(data) or records.is_records(data), reuse.takes
-    )
+    unpacker = Unpacker(intake.refuse, project.ignores, is_declaration, reuse.takes)
 
     def make_room() -> None:
         intake.checkpoint()

@@ -3,7 +3,6 @@
 A file that is taken back, or whose name is taken, lies under `aside/<why>/<when>/`, by its path in the workspace.
 """
 
-import hashlib
 import os
 import re
 import shutil
@@ -12,17 +11,16 @@ from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import cached_property
-from io import BufferedIOBase
 from itertools import count
 from pathlib import Path
-from typing import BinaryIO, Literal, cast
+from typing import BinaryIO, Literal
 
 from _glane.contracts.errors import GlaneError
 from _glane.contracts.refusals import Refused
 from _glane.flows.ingest import layers, limits
 from _glane.flows.ingest.archives import is_litter
 from _glane.flows.ingest.intake import files_under
-from _glane.warehouse.store import file_sha256, replacing
+from _glane.warehouse.store import file_sha256, replacing, stream_sha256
 
 _STAMP = "%Y%m%dT%H%M%S%fZ"
 _FORBIDDEN = re.compile(r'[\x00-\x1f\x7f<>:"|?*\u202a-\u202e\u2066-\u2069\ud800-\udfff]')
@@ -62,7 +60,7 @@ def _digest(filename: str, stream: BinaryIO) -> str:
     except Refused as refusal:
         raise GlaneError(f"{filename}: {refusal.en}", fr=f"« {filename} » n’a pas été déposé. {refusal.fr}") from None
     stream.seek(0)
-    return hashlib.file_digest(cast(BufferedIOBase, stream), "sha256").hexdigest()
+    return stream_sha256(stream)
 
 
 def inside(root: Path, path: Path) -> Path:

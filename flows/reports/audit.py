@@ -8,7 +8,7 @@ from _glane.contracts import french
 from _glane.contracts.audit_tables import DOUBLE_COUNTING
 from _glane.contracts.french import counted
 from _glane.flows.reports.document import Block, Column, Figures, Table, Text, tonnes
-from _glane.flows.reports.listing import FARM, NAME, Listing, in_french, rows_of
+from _glane.flows.reports.listing import FARM, NAME, Listing, in_french, rows_of, table_of
 from _glane.flows.reports.methods import contents_of
 from _glane.flows.reports.results import CERTIFIABLE, STATUS, in_status
 from _glane.flows.reports.stored import Stored
@@ -173,7 +173,7 @@ def sample(stored: Stored) -> list[Block]:
     )
     title = "Échantillon indicatif" if drawn["indicative"].any() else "Échantillon"
     note = "Une ligne sans rang a été auditée sans avoir été tirée." if farms["rank"].null_count() else ""
-    blocks: list[Block] = [_draw(stored, drawn), Table(title, columns, rows_of(farms, columns), note, "Échantillon")]
+    blocks: list[Block] = [_draw(stored, drawn), table_of(title, farms, columns, note, "Échantillon")]
     for farm_id, name in farms.select("farm_id", "name").head(_MOST_FARMS).rows():
         rows = rows_of(points.frame.filter(farm_id=farm_id), _POINTS)
         blocks.append(Table(f"Points de contrôle : {', '.join(filter(None, [farm_id, name]))}", _POINTS, rows))

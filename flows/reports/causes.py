@@ -8,7 +8,7 @@ import polars as pl
 from _glane.contracts import french
 from _glane.contracts.doubts import INTERACTION
 from _glane.flows.reports.document import Bar, Block, Chart, Column, Significant, Table, Tone, amount
-from _glane.flows.reports.listing import Listing, rows_of
+from _glane.flows.reports.listing import Listing, table_of
 from _glane.flows.reports.methods import contents_of
 from _glane.flows.reports.results import GROSS, amounts
 from _glane.flows.reports.stored import Record, Stored
@@ -103,7 +103,7 @@ def overview(stored: Stored) -> list[Block]:
     title, columns = "Causes de la réduction brute", (_CAUSE, GROSS, *counts)
     return [
         Chart(f"{title} ({french.TONNES})", bars, note=_NOTE, aside="Source de gain pour"),
-        Table(title, columns, rows_of(sums, columns), "", "Causes du projet", False),
+        table_of(title, sums, columns, "", "Causes du projet", on_page=False),
         _medians(stored),
     ]
 
@@ -131,9 +131,7 @@ def _medians(stored: Stored) -> Table:
         pl.col("label", "unit", "^median_.*$").first(), lowest=pl.min("change"), highest=pl.max("change")
     )
     note = f"Le classeur situe chaque {noun} dans le collectif."
-    return Table(
-        "Principaux indicateurs du collectif", columns, rows_of(spans, columns), note, "Indicateurs du collectif"
-    )
+    return table_of("Principaux indicateurs du collectif", spans, columns, note, "Indicateurs du collectif")
 
 
 def listings(stored: Stored) -> list[Listing]:

@@ -6,12 +6,21 @@ from _glane.contracts import french
 from _glane.contracts.outputs import ELIGIBILITY, FINDINGS
 from _glane.flows.reports import calendar
 from _glane.flows.reports.document import Block, Column, Table, Text, amount
-from _glane.flows.reports.listing import NAME, PLACE, YEAR, Listing, in_french, labelled, rows_of, within_project
+from _glane.flows.reports.listing import (
+    NAME,
+    PLACE,
+    YEAR,
+    Listing,
+    in_french,
+    labelled,
+    table_of,
+    within_project,
+)
 from _glane.flows.reports.methods import contents_of
 from _glane.flows.reports.stored import Stored
 
 _CRITERION = (Column("criterion", "Critère"), Column("outcome", "Résultat"), Column("evidence_fr", "Preuve"))
-_OUTCOMES = {"failed": "Non respecté", "unverified": "Non vérifié", "met": "Respecté"}
+OUTCOMES = {"failed": "Non respecté", "unverified": "Non vérifié", "met": "Respecté"}
 _MOST_NAMED = 60
 _MISSING = pl.Schema({"farm_id": pl.String(), "kind": pl.String(), "year": pl.Int32(), "detail": pl.String()})
 
@@ -20,7 +29,7 @@ def criteria(stored: Stored) -> list[Listing]:
     labels = stored.labels("criteria")
     order = [
         pl.col(name).replace_strict({each: at for at, each in enumerate(known)}, default=len(known))
-        for name, known in (("outcome", _OUTCOMES), ("criterion", labels))
+        for name, known in (("outcome", OUTCOMES), ("criterion", labels))
     ]
     judged = (
         stored.words.sentences(stored.result("eligibility"), "evidence_fr")
@@ -59,7 +68,7 @@ def criteria_summary(stored: Stored) -> list[Block]:
         for name, each in stored.trail["criteria"].items()
         if any((name, outcome) in counts for outcome in outcomes)
     ]
-    columns = (_CRITERION[0], Column("section", "Section"), *(amount(each, _OUTCOMES[each]) for each in outcomes))
+    columns = (_CRITERION[0], Column("section", "Section"), *(amount(each, OUTCOMES[each]) for each in outcomes))
     noun = contents_of(stored).noun
     note = f"Un critère non respecté rend l’{noun} inéligible. Sans preuve, il reste à justifier à l’auditeur."
     return [Table(f"Nombre d’{noun}s par critère", columns, rows, note, "Critères"), _unverified(stored)]
@@ -125,7 +134,7 @@ def findings_summary(stored: Stored) -> list[Block]:
             f"Le contrôle des données a relevé {counts}. Une erreur écarte toute l’{noun} ; un avertissement ne change "
             "aucun résultat. Le classeur donne chaque cas, avec son fichier et sa ligne."
         ),
-        Table("Anomalies par nature", columns, rows_of(in_french(causes, FINDINGS.fields), columns)),
+        table_of("Anomalies par nature", in_french(causes, FINDINGS.fields), columns),
     ]
 
 
@@ -165,4 +174,4 @@ def missing_summary(stored: Stored) -> list[Block]:
     kinds = rows.group_by("kind", "year").agg(farms=pl.col("farm_id").n_unique()).sort("kind", "year")
     columns = (Column("kind", "Nature"), YEAR, amount("farms", f"{noun.capitalize()}s concernées"))
     note = f"Le classeur et le rapport de chaque {noun} en donnent le détail. La campagne en cours y est comprise."
-    return [Table(stored.once(missing).title, columns, rows_of(kinds, columns), note)]
+    return [table_of(stored.once(missing).title, kinds, columns, note)]

@@ -6,8 +6,8 @@ from _glane.contracts import french
 from _glane.contracts.cobenefits import OWN, YES_OR_NO
 from _glane.contracts.method import Method
 from _glane.contracts.outputs import COBENEFITS
-from _glane.flows.reports.document import Block, Column, Significant, Table, Text, amount
-from _glane.flows.reports.listing import Listing, in_french, rows_of
+from _glane.flows.reports.document import Block, Column, Significant, Text, amount
+from _glane.flows.reports.listing import Listing, in_french, table_of
 from _glane.flows.reports.methods import contents_of
 from _glane.flows.reports.stored import Stored
 
@@ -64,8 +64,7 @@ def overview(stored: Stored) -> list[Block]:
     rows, noun = _worded(stored, "collective_cobenefits"), contents_of(stored).noun
     if rows.is_empty():
         return []
-    every = stored.farms.filter(pl.col("status") != "rejected").height
-    computed = rows.filter(pl.col("farms") > 0)
+    every, computed = stored.computed.height, rows.filter(pl.col("farms") > 0)
     columns = (
         *_VALUES,
         *[amount("points", "Points", 2)] * bool(rows["points"].count()),
@@ -75,9 +74,7 @@ def overview(stored: Stored) -> list[Block]:
     note = f"{_note(computed)}Moyenne {mean} des {noun}s où l’indicateur est calculé, sur {every} non rejetées."
     blocks: list[Block] = [Text("Les co-bénéfices ne changent aucune tonne.")]
     if computed.height:
-        blocks.append(
-            Table("Co-bénéfices du projet", columns, rows_of(computed, columns), note, "Co-bénéfices du projet")
-        )
+        blocks.append(table_of("Co-bénéfices du projet", computed, columns, note, "Co-bénéfices du projet"))
 
     # The commonest need speaks for an indicator, since it may name the factors that are lacking.
     needs = stored.result("cobenefits").filter(~_COMPUTED).group_by("indicator", "needs_fr").len()
@@ -92,9 +89,9 @@ def overview(stored: Stored) -> list[Block]:
         title, asked = "Indicateurs non calculés", lacking.filter(pl.col("demanded") != "")
         note = f"Le classeur dit ce qui manque à chaque indicateur non calculé ({lacking.height} en tout)."
         blocks += [
-            Table("Indicateurs demandés par la méthode et non calculés", columns[:-1], rows_of(asked, columns[:-1])),
+            table_of("Indicateurs demandés par la méthode et non calculés", asked, columns[:-1]),
             Text(note, "note"),
-            Table(title, columns, rows_of(lacking, columns), _WHOLE, "Co-bénéfices non calculés", False),
+            table_of(title, lacking, columns, _WHOLE, "Co-bénéfices non calculés", on_page=False),
         ]
     return blocks
 
@@ -117,4 +114,4 @@ def expected(method: Method, means: pl.DataFrame) -> list[Block]:
     """For a forecast, which has only the indicators that follow from the practices."""
     rows = _with_words(means.filter(pl.col("farms") > 0), _marked(method, set()))
     note = "Seuls figurent les indicateurs qui se déduisent des pratiques prévues, avec les mêmes facteurs."
-    return [Table("Moyennes du projet", _VALUES, rows_of(rows, _VALUES), note, "Co-bénéfices")]
+    return [table_of("Moyennes du projet", rows, _VALUES, note, "Co-bénéfices")]

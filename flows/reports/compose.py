@@ -7,6 +7,7 @@ from _glane.contracts import french
 from _glane.flows.reports import checks, farmer, opening
 from _glane.flows.reports.chapters import chapters
 from _glane.flows.reports.document import Document, Section, Text
+from _glane.flows.reports.listing import whole
 from _glane.flows.reports.methods import contents_of
 from _glane.flows.reports.stored import Stored
 
@@ -21,17 +22,15 @@ def footer(stored: Stored) -> str:
 
 
 def project_document(stored: Stored) -> Document:
-    contents, dated = contents_of(stored), french.paris(stored.manifest["started_at"])
+    contents = contents_of(stored)
     sections = [
-        Section(
-            each.title,
-            [*each.overview(stored), *(b for one in each.listings(stored) for b in one.whole())],
-            each.new_page,
-        )
+        Section(each.title, [*each.overview(stored), *whole(each.listings(stored))], each.new_page)
         for each in chapters(stored)
     ]
     first = opening.of_project(stored)
-    return Document(contents.kind, stored.name, contents.title, footer(stored), dated, first, sections, long=True)
+    return Document(
+        contents.kind, stored.name, contents.title, footer(stored), stored.dated, first, sections, long=True
+    )
 
 
 def stamps(stored: Stored) -> list[str]:
@@ -45,7 +44,7 @@ def farm_documents(stored: Stored) -> Iterator[tuple[str, Document]]:
 
 
 def _documents(stored: Stored) -> Iterator[tuple[str, Document]]:
-    contents, dated, made = contents_of(stored), french.paris(stored.manifest["started_at"]), footer(stored)
+    contents, dated, made = contents_of(stored), stored.dated, footer(stored)
     parts = [(each, each.listings(stored)) for each in chapters(stored)]
     kind = f"{contents.kind} de l’{contents.noun}"
     for farm_id, name in stored.farms.select("farm_id", "name").rows():
@@ -61,7 +60,7 @@ def _documents(stored: Stored) -> Iterator[tuple[str, Document]]:
 
 def missing_document(stored: Stored) -> Document:
     """What each farm still has to give, alone."""
-    listing, dated = stored.once(checks.missing), french.paris(stored.manifest["started_at"])
+    listing, dated = stored.once(checks.missing), stored.dated
     count = listing.frame["farm_id"].n_unique()
     first = [Text(f"{french.counted(count, contents_of(stored).noun, 'concernée')}."), *listing.whole()]
     return Document(listing.title, stored.name, contents_of(stored).title, footer(stored), dated, first, [])

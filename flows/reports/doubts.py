@@ -5,8 +5,8 @@ from dataclasses import replace
 import polars as pl
 
 from _glane.contracts import french
-from _glane.flows.reports.document import Block, Column, Table, Text, tonnes
-from _glane.flows.reports.listing import FARM, Listing, rows_of
+from _glane.flows.reports.document import Block, Column, Text, tonnes
+from _glane.flows.reports.listing import FARM, Listing, rows_of, table_of
 from _glane.flows.reports.methods import contents_of
 from _glane.flows.reports.stored import Record, Stored
 
@@ -77,7 +77,7 @@ def overview(stored: Stored) -> list[Block]:
     )
     columns = (FARM, *_COLUMNS)
     apart = (Column("justified", "Justifié"), Column("reason", "Motif"), Column("document", "Pièce justificative"))
-    page = Table(listing.title, columns, rows_of(listing.frame, columns), _NOTE, searchable=True)
+    page = table_of(listing.title, listing.frame, columns, _NOTE, searchable=True)
     in_sheet = (*columns[:-1], *apart, Column("code", "Code"), Column("figures", "Empreinte"))
     return [
         Text(told),

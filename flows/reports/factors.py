@@ -10,7 +10,7 @@ from _glane.contracts import french
 from _glane.contracts.factors import STANDINGS
 from _glane.flows.reports import stand_ins
 from _glane.flows.reports.document import Block, Column, Row, Table, Text, amount
-from _glane.flows.reports.listing import labelled, rows_of
+from _glane.flows.reports.listing import labelled, table_of
 from _glane.flows.reports.stored import Stored
 from _glane.warehouse.factor_use import FactorWalk
 
@@ -114,7 +114,7 @@ def overview(stored: Stored) -> list[Block]:
         Table(
             "Sources", (Column("at", "N°", "plain"), Column("source", "Source")), [(b, a) for a, b in sources.items()]
         ),
-        Table("Facteurs", everything, rows_of(values.with_columns(_STANDING), everything), "", "Facteurs", False),
+        table_of("Facteurs", values.with_columns(_STANDING), everything, "", "Facteurs", on_page=False),
     ]
 
 

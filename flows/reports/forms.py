@@ -15,6 +15,7 @@ HOLDER = {
     "holder_address": "Adresse",
     "holder_contact": "Représentant et contact",
 }
+SIGNATURE = Facts([("Lieu et date", None), ("Nom et qualité", None), ("Signature", None)])
 
 
 def project(stored: Stored) -> list[Block]:
@@ -97,5 +98,5 @@ def signature(stored: Stored) -> list[Block]:
     return [
         Checklist(contents.documents, "Pièces à joindre ou à tenir à la disposition de l’auditeur"),
         Checklist(contents.commitments, "Engagements"),
-        Facts([("Lieu et date", None), ("Nom et qualité", None), ("Signature", None)]),
+        SIGNATURE,
     ]

@@ -8,7 +8,7 @@ from _glane.contracts import french
 from _glane.contracts.audit_tables import FROZEN_AS, FROZEN_DIFFERENCES
 from _glane.contracts.outputs import FARM_REDUCTIONS
 from _glane.flows.reports.document import Block, Column, Table, Text, amount, tonnes
-from _glane.flows.reports.listing import Listing, choices, in_french
+from _glane.flows.reports.listing import Listing, in_french
 from _glane.flows.reports.methods import contents_of
 from _glane.flows.reports.stored import Stored
 from _glane.warehouse.ledger import Ledger
@@ -22,7 +22,7 @@ def frozen_runs(stored: Stored) -> list[Block]:
     for entry in Ledger(stored.store).entries("frozen", stored.project_id):
         run = "le présent calcul" if entry["run_id"] == stored.run.run_id else entry["run_id"]
         frozen, day = fsum(farm["tco2e"] for farm in entry["farms"]), french.paris(entry["frozen_at"]).date()
-        rows.append((choices(FROZEN_AS)[entry["frozen_as"]], day, run, len(entry["farms"]), frozen, now - frozen))
+        rows.append((FROZEN_AS.in_french[entry["frozen_as"]], day, run, len(entry["farms"]), frozen, now - frozen))
     columns = (
         *(_STAGE, Column("day", "Figé le"), Column("run_id", "Calcul")),
         amount("farms", f"{contents_of(stored).noun.capitalize()}s"),
@@ -33,7 +33,7 @@ def frozen_runs(stored: Stored) -> list[Block]:
 
 
 def differences(stored: Stored) -> list[Listing]:
-    statuses = choices(FARM_REDUCTIONS["status"])
+    statuses = FARM_REDUCTIONS["status"].in_french
     rows = in_french(stored.result("frozen_differences").sort("run_id"), FROZEN_DIFFERENCES.fields).with_columns(
         pl.col("frozen_status", "status").replace(statuses).fill_null("hors liste"),
         change=pl.col("certifiable_tco2e") - pl.col("frozen_tco2e"),

@@ -69,8 +69,19 @@ class Listing:
         return [replace(each, summed=False) for each in self.columns]
 
 
+def whole(listings: Sequence[Listing]) -> list[Block]:
+    return [block for each in listings for block in each.whole()]
+
+
 def rows_of(frame: pl.DataFrame, columns: Sequence[Column]) -> list[Row]:
     return list(zip(*(frame[column.name].to_list() for column in columns), strict=True))
+
+
+def table_of(
+    title: str, rows: pl.DataFrame, columns: Sequence[Column], note: str = "", sheet: str | None = None, **more: Any
+) -> Table:
+    """`more` has other fields of `Table`."""
+    return Table(title, columns, rows_of(rows, columns), note, sheet, **more)
 
 
 def labelled(column: str, labels: Mapping[str, str]) -> pl.Expr:
@@ -82,14 +93,10 @@ def within_project() -> pl.Expr:
     return pl.col("file").str.replace("^inputs/[^/]+/", "")
 
 
-def choices(declared: Field) -> dict[str, str]:
-    return {value: names[0] for value, names in declared.choices.items() if names}
-
-
 def in_french(frame: pl.DataFrame, fields: Sequence[Field]) -> pl.DataFrame:
     """With each choice under its French name."""
-    coded = [each for each in fields if each.name in frame.columns and choices(each)]
-    return frame.with_columns(labelled(each.name, choices(each)) for each in coded)
+    coded = [each for each in fields if each.name in frame.columns and each.choices]
+    return frame.with_columns(labelled(each.name, each.in_french) for each in coded)
 
 
 def column_of(declared: Field) -> Column:

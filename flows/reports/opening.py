@@ -93,8 +93,7 @@ def _part(stored: Stored, condition: pl.Expr, total: str, reason: str) -> str:
 
 
 def _tools(stored: Stored) -> str:
-    computed = stored.farms.filter(pl.col("status") != "rejected")
-    tools = computed.group_by("computed_by").agg(pl.len(), pl.col("certifiable_tco2e").sum()).sort("computed_by")
+    tools = stored.computed.group_by("computed_by").agg(pl.len(), pl.sum("certifiable_tco2e")).sort("computed_by")
     noun = contents_of(stored).noun
     parts = [f"{tool} : {tonnes(amount)} ({counted(count, noun)})" for tool, count, amount in tools.rows()]
     return f"{' ; '.join(parts) or 'Aucun calcul'}."

@@ -7,13 +7,13 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from _glane.flows.reports.document import Document
 from _glane.flows.reports.layout import laid_out
 
-_TEMPLATES = Environment(
-    loader=PackageLoader("_glane.flows.reports"),
-    autoescape=True,
-    undefined=StrictUndefined,
-    trim_blocks=True,
-    lstrip_blocks=True,
-)
+
+def templates_of(package: str) -> Environment:
+    loader = PackageLoader(package)
+    return Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+
+
+_TEMPLATES = templates_of("_glane.flows.reports")
 
 
 def write(document: Document, path: Path) -> None:

@@ -10,8 +10,8 @@ from _glane.contracts import french
 from _glane.contracts.errors import GlaneError
 from _glane.flows.reports import checks, doubts, factors, forms, opening, page, results, workbook, yearly
 from _glane.flows.reports.compose import footer
-from _glane.flows.reports.document import Block, Document, Facts, Figures, Section, Table, Text
-from _glane.flows.reports.listing import FARM, NAME, Listing, rows_of
+from _glane.flows.reports.document import Block, Document, Facts, Figures, Section, Text
+from _glane.flows.reports.listing import FARM, NAME, table_of, whole
 from _glane.flows.reports.methods import contents_of
 from _glane.flows.reports.pdf import Typesetter
 from _glane.flows.reports.stored import Stored
@@ -83,15 +83,13 @@ def _first_page(stored: Stored, period: Period) -> list[Block]:
         ),
         Text(told, "lead"),
         yearly.table(rows),
-        Table(f"Résultat de chaque {noun}", columns, rows_of(farms, columns), sheet=f"{noun.capitalize()}s"),
+        table_of(f"Résultat de chaque {noun}", farms, columns, sheet=f"{noun.capitalize()}s"),
         Facts([("Nature des tonnes", nature), ("Valeurs de substitution", factors.stand_in_sentence(stored))]),
         *opening.notices(stored),
     ]
 
 
 def _document(stored: Stored, period: Period) -> Document:
-    def whole(listings: list[Listing]) -> list[Block]:
-        return [block for each in listings for block in each.whole()]
 
     contents = contents_of(stored)
     monitored = [
@@ -108,7 +106,7 @@ def _document(stored: Stored, period: Period) -> Document:
         Section("Pièces et engagements", forms.signature(stored)),
         Section(factors.TITLE, factors.overview(stored), new_page=True),
     ]
-    kind, dated = f"{contents.kind}, {period.written(' à ')}", french.paris(stored.manifest["started_at"])
+    kind, dated = f"{contents.kind}, {period.written(' à ')}", stored.dated
     return Document(
         kind, stored.name, contents.title, footer(stored), dated, _first_page(stored, period), sections, long=True
     )

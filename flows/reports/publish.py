@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from _glane.contracts import french
 from _glane.flows.reports import workbook
 from _glane.flows.reports.checks import missing
 from _glane.flows.reports.compose import missing_document
@@ -102,7 +101,7 @@ def _earlier(stored: Stored, folder: Path, *, uniform: bool) -> Earlier:
 
 def _stamp(stored: Stored) -> str:
     """The run's number tells apart the two hours that bear the same time when the clocks go back."""
-    return f"{french.paris(stored.manifest['started_at']):%Y-%m-%d_%Hh%M}_{stored.run.run_id.split('-')[0]}"
+    return f"{stored.dated:%Y-%m-%d_%Hh%M}_{stored.run.run_id.split('-')[0]}"
 
 
 def _report(stored: Stored, folder: Path) -> Report:

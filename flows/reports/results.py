@@ -10,7 +10,7 @@ from _glane.contracts.outputs import FARM_REDUCTIONS
 from _glane.flows.reports import charts
 from _glane.flows.reports.charts import Amounts
 from _glane.flows.reports.document import Beside, Block, Chart, Column, Table, amount, tonnes
-from _glane.flows.reports.listing import FARM, NAME, YEAR, Listing, Place, in_french, labelled, rows_of
+from _glane.flows.reports.listing import FARM, NAME, YEAR, Listing, Place, in_french, labelled, table_of
 from _glane.flows.reports.methods import contents_of
 from _glane.flows.reports.stored import Record, Stored
 
@@ -128,10 +128,10 @@ def farms_table(stored: Stored, noun: str) -> Table:
         *(Column("provisional", "Provisoire"), amount("unverified", "Critères non vérifiés")),
         Column("computed_by", "Outil"),
     )
-    return Table(
+    return table_of(
         f"Résultat de chaque {noun}",
+        in_status(stored.farms),
         columns,
-        rows_of(in_status(stored.farms), columns),
         f"Une {noun} inéligible ne certifie rien. Une {noun} rejetée n’est pas calculée : ses données sont à corriger.",
         sheet=f"{noun.capitalize()}s",
         totals={each.name: stored.totals[each.name] for each in (GROSS, CERTIFIABLE, IN_DOUBT)},

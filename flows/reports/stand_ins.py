@@ -3,8 +3,8 @@
 import polars as pl
 
 from _glane.contracts import french
-from _glane.flows.reports.document import Block, Column, Table, Text, amount, tonnes
-from _glane.flows.reports.listing import rows_of
+from _glane.flows.reports.document import Block, Column, Text, amount, tonnes
+from _glane.flows.reports.listing import table_of
 from _glane.flows.reports.vocabulary import Vocabulary
 
 _FIRST = 5
@@ -49,6 +49,6 @@ def blocks(effects: pl.DataFrame, command: str, words: Vocabulary) -> list[Block
     )
     return [
         Text(f"Chaque valeur de substitution a été portée à ses deux extrêmes. {told}{rest if unranged else ''}"),
-        Table("Valeurs officielles à obtenir en premier", _COLUMNS, rows_of(moving(listed).head(_FIRST), _COLUMNS)),
-        Table("Effet des valeurs de substitution", everything, rows_of(listed, everything), "", "Sensibilité", False),
+        table_of("Valeurs officielles à obtenir en premier", moving(listed).head(_FIRST), _COLUMNS),
+        table_of("Effet des valeurs de substitution", listed, everything, "", "Sensibilité", on_page=False),
     ]

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, datetime
 from functools import cached_property
 from typing import Any, TypeVar, cast
 
@@ -10,7 +10,7 @@ import polars as pl
 
 from _glane.contracts import audit_tables, doubts, french, outputs
 from _glane.contracts.conform import padded
-from _glane.contracts.factors import ALIAS_SEPARATOR
+from _glane.contracts.factors import first_aliases
 from _glane.contracts.method import Method
 from _glane.contracts.tables import Table
 from _glane.flows.reports import forecast_years
@@ -23,7 +23,7 @@ T = TypeVar("T")
 Record = Mapping[str, Any]
 _RESULTS = {table.name: table for table in (*outputs.RESULTS, *audit_tables.RESULTS)}
 # Where a bundle holds the forecast that its reports quote.
-QUOTED_FORECAST, QUOTED_FORECAST_EFFECTS = "quoted/forecast.parquet", "quoted/forecast_stand_in_effects.parquet"
+FORECAST, FORECAST_EFFECTS = "quoted/forecast.parquet", "quoted/forecast_stand_in_effects.parquet"
 FORECAST_COLUMNS = pl.Schema(
     {"farm_id": pl.String(), "year": pl.Int32(), "forecast_tco2e": pl.Float64()}
     | {"scenario": pl.String(), "started_at": pl.String()}
@@ -73,9 +73,13 @@ class Stored:
         return date.fromisoformat(self.settings["start"])
 
     @property
+    def dated(self) -> datetime:
+        return french.paris(self.manifest["started_at"])
+
+    @property
     def today(self) -> date:
         """The day of the run, so that a report does not depend on when it is written."""
-        return french.paris(self.manifest["started_at"]).date()
+        return self.dated.date()
 
     @cached_property
     def trail(self) -> dict[str, Any]:
@@ -117,6 +121,11 @@ class Stored:
             )
             .sort("farm_id")
         )
+
+    @cached_property
+    def computed(self) -> pl.DataFrame:
+        """The farms that are not rejected."""
+        return self.farms.filter(pl.col("status") != "rejected")
 
     def _read(self, layer: str, name: str) -> pl.DataFrame:
         if (layer, name) not in self._frames:
@@ -185,7 +194,7 @@ class Stored:
     def forecast(self) -> pl.DataFrame:
         """What the retained scenario of the last forecast expects by farm and year. Empty if it plans no lever."""
         if (folder := forecasts.latest(self.store, self.project_id)) is None:
-            return self._quoted(QUOTED_FORECAST, FORECAST_COLUMNS)
+            return self._quoted(FORECAST, FORECAST_COLUMNS)
         scenario = folder.table("scenarios").filter("retained")["scenario"].item()
         if folder.table("levers").filter(scenario=scenario).drop_nulls("start_year").is_empty():
             return FORECAST_COLUMNS.to_frame()
@@ -197,7 +206,7 @@ class Stored:
     def forecast_effects(self) -> pl.DataFrame:
         """The effects of stand-ins on the last forecast, if it varied them."""
         folder, table = forecasts.latest(self.store, self.project_id), outputs.STAND_IN_EFFECTS
-        return folder.table(table.name) if folder else self._quoted(QUOTED_FORECAST_EFFECTS, table.dtypes)
+        return folder.table(table.name) if folder else self._quoted(FORECAST_EFFECTS, table.dtypes)
 
     def _quoted(self, name: str, schema: pl.Schema) -> pl.DataFrame:
         """An earlier release's bundle has no `year` in its forecast."""
@@ -206,16 +215,14 @@ class Stored:
 
     def french_names(self, name: str) -> dict[str, str]:
         """For a factor table with English keys: the first other name of each row."""
-        rows = self.factors(name).select(*self.trail["factors"][name]["key"], "aliases").drop_nulls().rows()
-        return {key: aliases.split(ALIAS_SEPARATOR)[0] for key, aliases in rows}
+        return first_aliases(self.factors(name), *self.trail["factors"][name]["key"])
 
     def constant(self, name: str) -> float:
         return float(self.factors(f"{self.record['method']}_constants").filter(name=name)["value"].item())
 
     def intermediate(self, name: str) -> pl.DataFrame:
         """Without rejected farms, whose values mean nothing."""
-        computed = self.farms.filter(pl.col("status") != "rejected")
-        return self._read("intermediates", name).join(computed, on="farm_id", how="semi")
+        return self._read("intermediates", name).join(self.computed, on="farm_id", how="semi")
 
     def once(self, derive: "Callable[[Stored], T]") -> T:
         """`derive(self)`, computed on first use."""

@@ -10,7 +10,6 @@ from typing import Any
 from _glane.contracts import french
 from _glane.contracts.factors import STANDINGS
 from _glane.contracts.formula_text import FRENCH, formula_text
-from _glane.factors.french import in_french
 from _glane.flows.reports.calculation.names import Names
 from _glane.flows.reports.calculation.words import AGGREGATES
 from _glane.flows.reports.stored import Stored
@@ -110,17 +109,12 @@ class Unfolding:
         label = self.names.column("constants" if is_constant else layer, table, name)
         step = Step(kind, label, self._value(node), self._scope(node, layer, table), origin, opens=opens)
         if kind == "factor":
-            return replace(step, origin=f"Facteur ({STANDINGS[node['standing']][0]}). {self._source(node)}")
+            source = self.names.source(table, node["source"] or "", node["standing"])
+            return replace(step, origin=f"Facteur ({STANDINGS[node['standing']][0]}). {source}")
         if kind == "input":
             place = {"file": node["file"], "sheet": node["sheet"], "field": name, "lines": node["lines"]}
             return replace(step, origin=self.names.table(layer, table), place=place, opens=True)
         return step
-
-    def _source(self, factor: Node) -> str:
-        columns = self.names.trail["factors"][factor["table"]]["columns"]
-        labels = {name: each.get("label", name) for name, each in columns.items()}
-        source: str = factor["source"] or ""
-        return source if factor["standing"] == "user" else in_french(source, labels)
 
     def _scope(self, node: Node, layer: str, table: str) -> str:
         """A name or a year speaks for itself. A number or an identifier follows its column's label."""

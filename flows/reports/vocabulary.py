@@ -1,16 +1,13 @@
 """The French for the keys of tables, columns, factors and levers, which no reader of a page should meet."""
 
 import re
-import tomllib
-from collections.abc import Iterable
 from functools import cache
-from importlib.resources import files
 
 import polars as pl
 
-from _glane.contracts.factors import ALIAS_SEPARATOR
+from _glane.contracts.factors import first_aliases
 from _glane.contracts.french import TONNES
-from _glane.contracts.labels import label
+from _glane.contracts.labels import label, shipped_toml
 from _glane.contracts.method import Method
 from _glane.contracts.tables import Field
 from _glane.factors import french, shipped, titles
@@ -29,7 +26,7 @@ class Vocabulary:
         self._method = method
         self._tables = {each.name: each for each in method.factor_tables}
         fields = (each for table in method.factor_tables for each in table.values)
-        inputs = (each for table in method.inputs.values() for each in table.fields)
+        inputs = [each for table in method.inputs.values() for each in table.fields]
         planned = method.forecaster.levers if method.forecaster else ()
         self._words = {
             **{each.name: each.label for each in (*fields, *inputs)},
@@ -39,8 +36,7 @@ class Vocabulary:
             **{name: table.label for name, table in method.inputs.items()},
             **{name: self.table(name) for name in self._tables},
         }
-        coded = (each for table in method.inputs.values() for each in table.fields)
-        self._options = {"yes": "oui", "no": "non"} | _choices(coded)
+        self._options = {"yes": "oui", "no": "non"} | dict(pair for each in inputs for pair in each.in_french.items())
         self.key = cache(self._key)
 
     def table(self, name: str) -> str:
@@ -55,10 +51,9 @@ class Vocabulary:
         if table not in self._tables:
             return key
         declared = self._tables[table]
-        names = _choices(declared.key)
+        names = dict(pair for each in declared.key for pair in each.in_french.items())
         if len(declared.key) == 1 and re.fullmatch("[a-z0-9_]+", key):
-            aliases = shipped(declared).select(declared.key[0].name, "aliases").drop_nulls().rows()
-            names = {name: others.split(ALIAS_SEPARATOR)[0] for name, others in aliases} | names
+            names = first_aliases(shipped(declared), declared.key[0].name) | names
         return ", ".join(names.get(part) or self.option(part) for part in key.split(_KEY_PARTS))
 
     def option(self, value: str) -> str:
@@ -94,10 +89,5 @@ class Vocabulary:
         return rows.with_columns(pl.col(column).replace(worded)) if worded else rows
 
 
-def _choices(fields: Iterable[Field]) -> dict[str, str]:
-    return {value: words[0] for each in fields for value, words in each.choices.items() if words}
-
-
-@cache
 def _names() -> dict[str, dict[str, str]]:
-    return tomllib.loads(files("_glane.factors.french").joinpath("names.toml").read_text(encoding="utf-8"))
+    return shipped_toml(french.__name__, "names")

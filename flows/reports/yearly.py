@@ -4,7 +4,7 @@ import polars as pl
 
 from _glane.contracts import french
 from _glane.flows.reports.document import Bar, Block, Chart, Table
-from _glane.flows.reports.listing import YEAR, Listing, rows_of
+from _glane.flows.reports.listing import YEAR, Listing, table_of
 from _glane.flows.reports.results import CERTIFIABLE, GROSS, INELIGIBLE, REBATES
 from _glane.flows.reports.stored import Stored
 
@@ -42,7 +42,7 @@ def _summed(rows: pl.DataFrame) -> pl.DataFrame:
 
 def table(rows: pl.DataFrame) -> Table:
     columns = (YEAR, *AMOUNTS)
-    return Table("Réduction certifiable par année", columns, rows_of(_summed(rows), columns), NOTE, "Années")
+    return table_of("Réduction certifiable par année", _summed(rows), columns, NOTE, "Années")
 
 
 def _chart(rows: pl.DataFrame) -> list[Chart]:

@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote, urlencode
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
 from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import FormData, UploadFile
 from starlette.exceptions import HTTPException
@@ -25,6 +24,7 @@ from _glane.flows.api.overview import overview_of
 from _glane.flows.ingest import limits
 from _glane.flows.ingest.archives import zipped
 from _glane.flows.ingest.uploads import areas_waiting
+from _glane.flows.reports.page import templates_of
 from _glane.flows.run.overview import Overview
 from _glane.flows.run.pipeline import Progress
 from _glane.flows.web import verdicts, wording
@@ -34,13 +34,7 @@ from _glane.flows.workspace.projects import Project
 
 # The largest file, and the form around it.
 MOST_BODY_BYTES = limits.TEXT_BYTES + limits.MB
-_TEMPLATES = Environment(
-    loader=PackageLoader("_glane.flows.web"),
-    autoescape=True,
-    undefined=StrictUndefined,
-    trim_blocks=True,
-    lstrip_blocks=True,
-)
+_TEMPLATES = templates_of("_glane.flows.web")
 _TEMPLATES.globals |= {"french": french, "wording": wording, "verdicts": verdicts}
 _TEMPLATES.filters["number"] = lambda value, digits=2: french.MISSING if value is None else french.number(value, digits)
 _TEMPLATES.filters["spaced"] = french.spaced

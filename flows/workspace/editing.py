@@ -9,7 +9,7 @@ import tomlkit
 
 from _glane.contracts.errors import GlaneError
 from _glane.flows.workspace.config import open_workspace, read_config
-from _glane.warehouse.store import replacing
+from _glane.warehouse.store import write_file
 
 
 @contextmanager
@@ -27,5 +27,4 @@ def write_config(root: Path, config: str) -> None:
         open_workspace(root, config)
     except GlaneError as fault:
         raise GlaneError(str(fault), fr="Ces réglages ne sont pas valables. Rien n’a été modifié.") from None
-    with replacing(root / "glane.toml") as partial:
-        partial.write_bytes(config.encode())
+    write_file(root / "glane.toml", config.encode())

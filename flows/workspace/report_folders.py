@@ -14,7 +14,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from _glane.contracts.errors import GlaneError
-from _glane.warehouse.store import replacing, sha256
+from _glane.warehouse.store import sha256, write_json
 
 _UNSAFE = re.compile(r"[^A-Za-z0-9_-]+")
 _DEVICE = re.compile(r"(?i)con|prn|aux|nul|(com|lpt)\d")
@@ -95,7 +95,7 @@ def install(scratch: Path, targets: Mapping[Path, Path]) -> None:
         old, new = [], []
         for source, folder in targets.items():
             names = _names(source)
-            (source / _WRITTEN).write_text(json.dumps(names), encoding="utf-8")
+            write_json(source / _WRITTEN, names)
             listed = {*names, *written_in(folder)}
             present = {path.relative_to(folder).as_posix() for path in (*folder.glob("*"), *folder.glob("farms/*"))}
             old += [
@@ -113,9 +113,7 @@ def _names(folder: Path) -> list[str]:
 
 
 def _move_all(scratch: Path, moves: Sequence[tuple[Path, Path]]) -> None:
-    with replacing(scratch / _MOVES) as partial:
-        listed = [[path.relative_to(scratch.parent).as_posix() for path in move] for move in moves]
-        partial.write_text(json.dumps(listed), encoding="utf-8")
+    write_json(scratch / _MOVES, [[path.relative_to(scratch.parent).as_posix() for path in move] for move in moves])
     for source, target in moves:
         try:
             target.parent.mkdir(parents=True, exist_ok=True)

@@ -124,14 +124,14 @@ def _check(plan: pl.DataFrame, _frames: Frames) -> list[pl.DataFrame]:
     """The method has no default for the engine or the flare, and missing is never zero."""
     farm = ["scenario", "farm_id"]
     plants = plan.filter(lever="manure").sort("start_year").unique(farm, keep="first")
-    found = []
+    findings = []
     for name in ("engine", "flare"):
-        given = plan.filter(lever=name).group_by(farm).agg(since=pl.col("start_year").min())
-        lacking = plants.join(given, on=farm, how="left").filter(
+        starts = plan.filter(lever=name).group_by(farm).agg(since=pl.col("start_year").min())
+        lacking = plants.join(starts, on=farm, how="left").filter(
             (pl.col("since") > pl.col("start_year")).fill_null(True)
         )
-        found.append(NO_LOSS.at(lacking, "lever", needed=name, needed_fr=FORECASTER.lever(name).label))
-    return found
+        findings.append(NO_LOSS.at(lacking, "lever", needed=name, needed_fr=FORECASTER.lever(name).label))
+    return findings
 
 
 def _option(number: int) -> pl.Expr:

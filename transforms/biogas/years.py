@@ -34,9 +34,9 @@ def counted(frames: Frames, settings: Settings) -> tuple[pl.DataFrame, Frames, l
         .join(farms.select("farm_id", "start", "end"), on="farm_id")
         .with_columns(year=day.dt.year(), inside=(day >= pl.col("start")) & (day <= pl.col("end")).fill_null(True)),
     }
-    held = pl.concat(frame.select(YEAR_KEY).unique() for frame in rows.values()).unique()
-    farms, findings = counted_years(farms, held, settings.closed, "plant_years")
-    years = held.join(farms, on="farm_id").filter(pl.col("year").is_between("first_year", "last_year")).select(YEAR_KEY)
+    data = pl.concat(frame.select(YEAR_KEY).unique() for frame in rows.values()).unique()
+    farms, findings = counted_years(farms, data, settings.closed, "plant_years")
+    years = data.join(farms, on="farm_id").filter(pl.col("year").is_between("first_year", "last_year")).select(YEAR_KEY)
 
     kept = {name: frame.join(years, on=YEAR_KEY, how="semi") for name, frame in rows.items()}
     for name, frame in rows.items():

@@ -61,14 +61,14 @@ def baseline(frames: Frames, factors: Factors, settings: Settings) -> Baseline:
         last_frac=(pl.col("year") == pl.col("year").max()).sum() / MONTHS_PER_YEAR,
     )
     # Each analysis is kept as the share that it gives, so that the rows of a profile need not follow it.
-    given = tables["analysis_shares"].select(
+    analysed = tables["analysis_shares"].select(
         *("farm_id", "sampled_on", "file", "sheet", "line"),
         sample_id=pl.format("{} {}", "technique", pl.col("sample_id").fill_null("")).str.strip_chars(),
         share_pct=_SHARE,
     )
     return Baseline(
         {"milk_production": production.drop("period")},
-        {"farms": frames["farms"], "months": months.with_columns(usual_pct=_SHARE), "analyses": given},
+        {"farms": frames["farms"], "months": months.with_columns(usual_pct=_SHARE), "analyses": analysed},
         dated,
         [
             *on_shares,

@@ -72,12 +72,12 @@ def with_last_month(farms: pl.DataFrame, data: pl.DataFrame, closed: int | None)
 
     One that has none and owes none is `waiting`: only its reference is checked, once that is due.
     """
-    held = data.filter(period="project").group_by("farm_id").agg(last_month=pl.col("month").max())
-    farms = farms.join(held, on="farm_id", how="left").with_columns(first_year=pl.col("first_month").dt.year())
+    last_months = data.filter(period="project").group_by("farm_id").agg(last_month=pl.col("month").max())
+    farms = farms.join(last_months, on="farm_id", how="left").with_columns(first_year=pl.col("first_month").dt.year())
     empty, later = pl.col("last_month").is_null(), owes_nothing(closed) & (closed is not None)
     farms = farms.with_columns(waiting=empty & owes_nothing(closed) & (pl.col("final_month") >= pl.col("first_month")))
     owing = empty & ~pl.col("waiting") & ~later
-    found = [
+    findings = [
         NO_DATA.at(farms.filter(owing), table="milk_production"),
         NOT_STARTED.at(farms.filter(later), "start", closed=closed),
     ]
@@ -86,7 +86,7 @@ def with_last_month(farms: pl.DataFrame, data: pl.DataFrame, closed: int | None)
         reference_from=pl.when(~undue).then("reference_from"),
         last_month="last_month" if closed is None else "due_month",
     )
-    return farms, gather(found)
+    return farms, gather(findings)
 
 
 def due_months(farms: pl.DataFrame) -> pl.DataFrame:

@@ -87,15 +87,15 @@ def generic_systems(tables: Calculation, farms: pl.DataFrame) -> list[pl.DataFra
         .group_by("farm_id")
         .agg(systems=pl.col("value").drop_nulls().unique().sort())
     )
-    given, systems = pl.col("generic_system"), pl.col("systems")
+    declared, systems = pl.col("generic_system"), pl.col("systems")
     farms = farms.join(leaves, on="farm_id", how="left").with_columns(
-        system=pl.coalesce(given, pl.when(systems.list.len() == 1).then(systems.list.first()))
+        system=pl.coalesce(declared, pl.when(systems.list.len() == 1).then(systems.list.first()))
     )
     tables.fill(SYSTEMS, farms)
     return [
         FRACTION.at(farms.filter(pl.col("summer_grazing_pct").is_between(0, 1, closed="right")), "summer_grazing_pct"),
         UNDECIDED.at(farms.filter(pl.col("system").is_null()), "generic_system"),
-        CONTRADICTED.at(farms.filter(given.is_not_null(), ~systems.list.contains(given)), "generic_system"),
+        CONTRADICTED.at(farms.filter(declared.is_not_null(), ~systems.list.contains(declared)), "generic_system"),
     ]
 
 

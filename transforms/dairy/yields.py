@@ -61,21 +61,21 @@ def findings(months: pl.DataFrame, factors: Factors) -> list[pl.DataFrame]:
     """Yearly yields that are missing, or that the daily ones do not bear out."""
     yearly, most = pl.col(_YEARLY), pl.col("milk_kg_per_cow_day") * DAYS_PER_YEAR
     measured = months.filter("measured").sort("month")
-    given, ratio = measured.drop_nulls(_YEARLY), yearly.mean() / most.mean()
+    stated, ratio = measured.drop_nulls(_YEARLY), yearly.mean() / most.mean()
     first = pl.col(PLACE).first()
     from_daily = (
         measured.filter("from_daily")
         .group_by("farm_id")
         .agg(pl.col(PLACE).filter(yearly.is_null()).first(), count=yearly.null_count(), months=pl.len())
     )
-    years = given.group_by("farm_id", "period", "project_year").agg(first, yearly=yearly.mean(), most=most.mean())
+    years = stated.group_by("farm_id", "period", "project_year").agg(first, yearly=yearly.mean(), most=most.mean())
     copied = (
-        given.filter(reference="generic")
+        stated.filter(reference="generic")
         .group_by("farm_id")
         .agg(first, copied=((yearly / most - 1).abs() < _SAME_FRAC).all())
     )
     periods = (
-        given.group_by("farm_id", "period")
+        stated.group_by("farm_id", "period")
         .agg(first, pct=PER_CENT * ratio, months=pl.len())
         .filter(pl.col("months") >= _MONTHS_TO_COMPARE)
     )
@@ -87,22 +87,22 @@ def findings(months: pl.DataFrame, factors: Factors) -> list[pl.DataFrame]:
     return [
         NEEDS_YEARLY.at(measured.filter(yearly.is_null(), reference="generic"), _YEARLY),
         FROM_DAILY.at(from_daily, _YEARLY),
-        BLANK_PAYS.at(from_daily.join(_gaining_by_daily(given, factors), on="farm_id", how="semi"), _YEARLY),
+        BLANK_PAYS.at(from_daily.join(_gaining_by_daily(stated, factors), on="farm_id", how="semi"), _YEARLY),
         YIELDS_DIFFER.at(years.filter(~(pl.col("yearly") / pl.col("most")).is_between(*USUAL_RATIO)), _YEARLY),
         NO_DRY_PERIOD.at(copied.filter("copied"), _YEARLY),
         SHIFTED.at(both.filter((pl.col("after") / pl.col("before") - 1).abs() > _RATIO_SHIFT_FRAC), _YEARLY),
     ]
 
 
-def _gaining_by_daily(given: pl.DataFrame, factors: Factors) -> pl.DataFrame:
+def _gaining_by_daily(stated: pl.DataFrame, factors: Factors) -> pl.DataFrame:
     """Farms that gain more by the daily yield, over the months that have a yearly one in both periods."""
     month, routes = ["farm_id", "calendar_month"], ("ch4_g_per_l", "given_g_per_l")
     model = (pl.lit(factors[name]) for name in ("yield_coefficient", "yield_exponent"))
-    given = given.filter("from_daily").with_columns(
+    stated = stated.filter("from_daily").with_columns(
         given_g_per_l=ch4_g_per_l(pl.col("share_pct"), pl.col(_YEARLY), *model)
     )
-    given = given.drop_nulls(routes)
-    before = given.filter(period="reference").group_by(month).agg(pl.col(routes).mean())
-    paired = given.filter(period="project").join(before, on=month, suffix="_before")
+    stated = stated.drop_nulls(routes)
+    before = stated.filter(period="reference").group_by(month).agg(pl.col(routes).mean())
+    paired = stated.filter(period="project").join(before, on=month, suffix="_before")
     by_daily, by_yearly = (((pl.col(f"{each}_before") - pl.col(each)) * pl.col("milk_kg")).sum() for each in routes)
     return paired.group_by("farm_id").agg(more=by_daily > by_yearly.clip(0) * (1 + _SAME_FRAC)).filter("more")

@@ -71,7 +71,7 @@ def findings(tables: Calculation) -> list[pl.DataFrame]:
             how="left",
         )
     identities, standardised = _recomputed()
-    found = []
+    findings = []
     for name, computed in (identities | standardised).items():
         compared = herds.with_columns(
             declared=name, computed=computed.round_sig_figs(4), gap=(computed / col(name) - 1).abs().round(9)
@@ -80,12 +80,12 @@ def findings(tables: Calculation) -> list[pl.DataFrame]:
         odd = (
             col("gap") > tables.factors["agreement_warning_frac" if name in identities else "standardised_warning_frac"]
         )
-        found += [
+        findings += [
             DISAGREES.at(compared.filter(wrong), name, indicator=name, label=GTE[name].label),
             DIFFERS.at(compared.filter(odd, ~wrong), name, indicator=name, label=GTE[name].label),
         ]
     for animals, count in (("sows", "weaned"), ("post_weaning", "post_weaning_exits"), ("fattening", "finished")):
-        found.append(
+        findings.append(
             NO_ANIMALS.at(
                 herds.filter(f"has_{animals}", col(count) <= 0), animals=animals, animals_fr=ANIMALS.choices[animals][0]
             )
@@ -94,4 +94,4 @@ def findings(tables: Calculation) -> list[pl.DataFrame]:
     stages = tables["excretion"].with_columns(french(ANIMALS))
     housed = stages.join(tables["excreta"].select(*stage, "stage_places").unique(), on=stage)
     crowded = col("present") > col("stage_places") * (1 + tables.factors["standardised_warning_frac"])
-    return [*found, UNDERFED.at(stages.filter(col("stage_tan_kg") < 0)), CROWDED.at(housed.filter(crowded))]
+    return [*findings, UNDERFED.at(stages.filter(col("stage_tan_kg") < 0)), CROWDED.at(housed.filter(crowded))]

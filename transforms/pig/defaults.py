@@ -156,16 +156,16 @@ def _on_digesters(tables: Calculation) -> pl.DataFrame:
 
 
 def _on_options(tables: Calculation) -> list[pl.DataFrame]:
-    found = []
+    findings = []
     for fault, intermediate, table, pattern, name in _OPTIONS:
         option = col(tables.factors.declared[table].key_names[0])
         used = _using(tables, intermediate, table).filter(option.str.contains(pattern)).with_columns(option=option)
-        found.append(_once(fault, used, "option", name=name, table=table))
+        findings.append(_once(fault, used, "option", name=name, table=table))
     yards = tables["housing"].filter("yard", is_shipped(tables.factors, "yard_n2_frac"))
     sow_yards = _using(tables, "housing", "pig_categories").filter("yard", animals="sows")
     separators = tables["pits"].drop_nulls("technique").with_columns(option="technique")
     return [
-        *found,
+        *findings,
         _once(MANURE, yards, option="Courette", name="yard_n2_frac", table="pig_constants"),
         _once(MANURE, sow_yards, option="Courette", name="yard_nh3_frac", table="pig_categories"),
         _once(SEPARATION, separators),

@@ -55,14 +55,14 @@ def footprints(tables: Calculation, farms: pl.DataFrame) -> pl.DataFrame:
     bought = {f"buys_{each}": pl.col(f"{each}_bought") > 0 for each in ("weaners", "growers")}
     years = tables.fill(FOOTPRINTS, herds.select(*tables["gte"].columns, **bought))
 
-    found = gather(
+    faults = gather(
         [*completeness.findings(tables, housed, units), *on_chain, *tables.findings, *agreement.findings(tables)]
     )
-    sound = ~pl.col("farm_id").is_in(rejected_farms(found).implode())
+    sound = ~pl.col("farm_id").is_in(rejected_farms(faults).implode())
     tables.frames[FOOTPRINTS.name] = years.filter(sound)
     by_geep = farms.filter(route=GEEP)
     on_defaults = gather(defaults.findings(tables)).filter(sound).join(by_geep, on="farm_id", how="anti")
-    tables.findings = [_without_gaps(found, by_geep), _on_removal(tables, farms.filter(route=ENGINE)), on_defaults]
+    tables.findings = [_without_gaps(faults, by_geep), _on_removal(tables, farms.filter(route=ENGINE)), on_defaults]
     return tables[FOOTPRINTS.name]
 
 
@@ -138,10 +138,10 @@ def _housing(tables: Calculation) -> pl.DataFrame:
     return housed
 
 
-def _without_gaps(found: pl.DataFrame, by_geep: pl.DataFrame) -> pl.DataFrame:
+def _without_gaps(faults: pl.DataFrame, by_geep: pl.DataFrame) -> pl.DataFrame:
     """Where GEEP's figures count, what the engine lacks only costs the farm its cross-check."""
     spared = IS_ERROR & pl.col("code").is_in(completeness.GAPS) & pl.col("farm_id").is_in(by_geep["farm_id"].implode())
-    return found.with_columns(
+    return faults.with_columns(
         severity=pl.when(spared).then(pl.lit("warning")).otherwise("severity"),
         message=pl.when(spared).then("GEEP is not cross-checked. " + pl.col("message")).otherwise("message"),
         message_fr=pl.when(spared)

@@ -69,11 +69,15 @@ def in_period(frames: Frames, settings: Settings) -> tuple[Frames, list[pl.DataF
         dated = frames[name].join(farms.select("farm_id", "first_year", "last_year"), on="farm_id", how="left")
         kept[name] = dated.filter(inside).drop("first_year", "last_year")
         findings.append(OUTSIDE_PERIOD.at(dated.filter(~inside), "year"))
-    held = farms.join(kept["buildings"].group_by("farm_id").agg(latest=pl.col("year").max()), on="farm_id", how="left")
-    due = held.drop_nulls("latest").with_columns(year=pl.int_ranges("first_year", pl.col("latest") + 1, dtype=pl.Int32))
+    with_latest = farms.join(
+        kept["buildings"].group_by("farm_id").agg(latest=pl.col("year").max()), on="farm_id", how="left"
+    )
+    due = with_latest.drop_nulls("latest").with_columns(
+        year=pl.int_ranges("first_year", pl.col("latest") + 1, dtype=pl.Int32)
+    )
     return kept, [
         *findings,
-        NO_DATA.at(held.filter(pl.col("latest").is_null()), table="buildings"),
+        NO_DATA.at(with_latest.filter(pl.col("latest").is_null()), table="buildings"),
         SKIPPED_YEAR.at(due.explode("year").join(kept["buildings"], on=_YEAR, how="anti")),
     ]
 

@@ -15,6 +15,7 @@ from _glane.contracts.pac import PAC_PARCELS
 from _glane.contracts.refusals import Refused
 from _glane.contracts.tables import Frames
 from _glane.flows.ingest import layers, pac, records
+from _glane.flows.ingest import project as reading
 from _glane.flows.ingest.archives import Budget
 from _glane.flows.ingest.holders import Holder
 from _glane.flows.ingest.intake import Intake, files_under
@@ -73,12 +74,9 @@ def read(paths: Sequence[Path], project: Project, factors: Factors) -> Reading:
     files: list[tuple[Unpacked, list[Holder]]] = []
     for item in _declarations(paths, findings):
         try:
-            holders = records.holders(item.data) if records.is_records(item.data) else pac.holders(item.file, item.data)
+            files.append((item, reading.holders(item)))
         except Refused as refusal:
             findings.append(UNREADABLE.once(file=item.file, en=refusal.en, fr=refusal.fr))
-        else:
-            files.append((item, holders))
-
     pacages = {each.siret: each.pacage for _, holders in files for each in holders if each.siret and each.pacage}
     tables = {name: [project.method.all_inputs[name].empty()] for name in (PAC_PARCELS.name, CROPS, MINERAL, ORGANIC)}
     listed = [_FARMS.to_frame()]
@@ -132,7 +130,7 @@ def _declarations(paths: Sequence[Path], findings: list[pl.DataFrame]) -> Iterat
     def content(name: str) -> bytes:
         return intake.read(Path(name))
 
-    unpacker = Unpacker(refuse, is_declaration=lambda data: pac.is_declaration(data) or records.is_records(data))
+    unpacker = Unpacker(refuse, is_declaration=reading.is_declaration)
     for name, parts in {name: parts for path in paths for name, parts in _named(path).items()}.items():
         whole = partial(layers.packed, parts, content) if parts else partial(content, name)
         for item in unpacker.files(name.encode(errors="backslashreplace").decode(), whole, Budget()):
@@ -148,7 +146,7 @@ def _one_file(item: Unpacked, farms: pl.DataFrame, project: Project, factors: Fa
     farms = pl.concat([project.method.inputs["farms"].empty(), farms], how="diagonal")
     files = [(item.file, item.data)]
     if not records.is_records(item.data):
-        parcels = pac.read_all(intake := Intake(Path()), files, farms, factors, project)
+        parcels = pac.read_all(intake := Intake(Path()), files, pac.owners(farms), factors, project)
         # These warnings say how a year was found, and concern the farms that have it.
         years = parcels.select("farm_id", value=pl.col("year").cast(pl.String)).unique()
         on_years = gather(intake.findings).filter(pl.col("code").is_in(_ON_YEARS))

@@ -19,6 +19,7 @@ from _glane.flows.ingest.sheets import MERGED, STORED, Lines, RawSheet
 from _glane.flows.ingest.spreadsheets import values
 from _glane.flows.ingest.stacking import stacks
 from _glane.flows.workspace.xlsx import FORMULA_STARTS, Workbook, style_of, text_cell
+from _glane.warehouse import parquet
 
 # A blank would not do: a row of blanks is no row, and its finding would be lost.
 MASK = "*"
@@ -140,8 +141,7 @@ def _parquet(original: bytes, rows: pl.DataFrame) -> bytes:
         if text.str.starts_with(STORED).any():
             text = text.str.strip_prefix(STORED).replace(MASK, "0").cast(pl.Float64)
         frame = frame.with_columns(text)
-    frame.write_parquet(data := io.BytesIO())
-    return data.getvalue()
+    return parquet.as_bytes(frame)
 
 
 def _xlsx(sheets: Iterable[Masked]) -> bytes:

@@ -69,10 +69,9 @@ def owners(farms: pl.DataFrame) -> pl.DataFrame:
 
 
 def read_all(
-    intake: Intake, files: Sequence[tuple[str, bytes]], farms: pl.DataFrame, factors: Factors, project: Project
+    intake: Intake, files: Sequence[tuple[str, bytes]], numbers: pl.DataFrame, factors: Factors, project: Project
 ) -> pl.DataFrame:
-    """The parcels of the listed farms, joined on their PACAGE numbers."""
-    numbers = owners(farms)
+    """The parcels of the listed farms, joined on the PACAGE `numbers` that `owners` gives."""
     intake.findings.append(SHARED_NUMBER.at(numbers.filter(pl.col("pacage").is_duplicated()), "pacage"))
     members = set(numbers["pacage"])
     rows = []

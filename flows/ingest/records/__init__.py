@@ -10,6 +10,7 @@ from _glane.contracts.factors import Factors
 from _glane.contracts.field_records import Holding
 from _glane.contracts.findings import error, warning
 from _glane.contracts.refusals import Refused
+from _glane.flows.ingest.grid import cells_of
 from _glane.flows.ingest.holders import Holder, as_siret, department
 from _glane.flows.ingest.intake import Intake
 from _glane.flows.ingest.records.daplos import PACAGE, is_daplos, read_daplos
@@ -148,8 +149,5 @@ def _as_sheet(file: str, rows: list[dict[str, Any]], header: list[str]) -> RawSh
     def text(value: object) -> str | None:
         return f"{STORED}{value:.12g}" if isinstance(value, float) else None if value is None else str(value)
 
-    columns = {
-        str(at): pl.Series([text(row.get(name)) for row in rows], dtype=pl.String) for at, name in enumerate(header)
-    }
-    cells = pl.DataFrame({**columns, "line": pl.Series([row["line"] for row in rows], dtype=pl.Int32)})
+    cells = cells_of([(row["line"], [text(row.get(name)) for name in header]) for row in rows], len(header))
     return RawSheet(file, None, header, None, cells, dialect="typed")

@@ -12,13 +12,13 @@ from _glane.flows.reports.calculation.grid import Column, Sheet, Totals, behind_
 from _glane.flows.reports.calculation.names import Names
 from _glane.flows.reports.calculation.records import Records, reader
 from _glane.flows.reports.calculation.steps import Steps
-from _glane.flows.reports.calculation.summary import FAILED, Summary
+from _glane.flows.reports.calculation.summary import Summary
 from _glane.flows.reports.calculation.tonnes import Tonnes
+from _glane.flows.reports.checks import OUTCOMES
 from _glane.flows.reports.stored import Stored
 from _glane.flows.workspace.xlsx import Workbook
 from _glane.warehouse.store import try_writing
 
-_OUTCOMES = {"failed": FAILED, "unverified": "Non vérifié", "met": "Respecté"}
 _SEVERITIES = {"error": "Erreur", "warning": "Avertissement"}
 _VERDICTS = "Valeur figée : un verdict repose sur des pièces, des seuils ou d’autres exploitations."
 _CRITERIA = "Un seul critère « Non respecté » annule la réduction certifiable. Le gain net se juge dans « Résultat »."
@@ -73,14 +73,14 @@ def _workbook(stored: Stored, farm_id: str, records: Records) -> bytes:
 
 
 def _verdicts(stored: Stored, farm_id: str) -> Column:
-    labels, order = stored.labels("criteria"), list(_OUTCOMES)
+    labels, order = stored.labels("criteria"), list(OUTCOMES)
     rows = [row for row in stored.of(farm_id, outputs.ELIGIBILITY.name) if row["criterion"] != "net_gain"]
     rows.sort(key=lambda row: (order.index(row["outcome"]), row["criterion"], row["evidence_fr"]))
     sheet = Sheet("Éligibilité", "Critères d’éligibilité", _CRITERIA)
     sheet.add_labels("Critère", (labels.get(row["criterion"], row["criterion"]) for row in rows))
     verdicts = sheet.add("Verdict", words=_VERDICTS)
     for at, row in enumerate(rows):
-        verdicts.put(at, _OUTCOMES[row["outcome"]], "fixed")
+        verdicts.put(at, OUTCOMES[row["outcome"]], "fixed")
     sheet.add_labels("Preuve", (row["evidence_fr"] for row in rows))
     return verdicts
 

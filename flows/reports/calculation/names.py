@@ -8,7 +8,7 @@ from _glane.contracts import french
 from _glane.contracts.labels import label
 from _glane.contracts.tables import Field
 from _glane.factors import titles
-from _glane.flows.reports.listing import choices
+from _glane.factors.french import in_french
 from _glane.flows.reports.stored import Stored
 
 # A factor's key that is in English. The others are the names that the methods print.
@@ -45,6 +45,11 @@ class Names:
         unit = self.trail[layer][table]["columns"].get(name, {}).get("unit")
         return french.unit(unit) if unit else None
 
+    def source(self, table: str, source: str, standing: str) -> str:
+        """A factor's. A user's own is quoted."""
+        labels = {name: each.get("label", name) for name, each in self.trail["factors"][table]["columns"].items()}
+        return source if standing == "user" else in_french(source, labels)
+
     def option(self, column: str, value: Any) -> Any:
         """A coded value in French. Users' own text is left as it is."""
         if isinstance(value, list):
@@ -70,7 +75,7 @@ class Names:
         options: dict[str, dict[str, str]] = {}
         for table in (*(each.table for each in self._factors.values()), *self.method.inputs.values()):
             for field in table.fields:
-                options.setdefault(field.name, {}).update(choices(field))
+                options.setdefault(field.name, {}).update(field.in_french)
         return options
 
     @cached_property

@@ -10,10 +10,10 @@ from _glane.contracts import french
 from _glane.contracts.factors import STANDINGS
 from _glane.contracts.findings import PLACE
 from _glane.contracts.own_values import source_column
-from _glane.factors.french import in_french
 from _glane.flows.reports.calculation.grid import Cell, Role, Sheet
 from _glane.flows.reports.calculation.names import Names
 from _glane.flows.reports.stored import Record, Stored
+from _glane.warehouse.trail import meets
 
 Json = Mapping[str, Any]
 # The rows of a layer's table, for one farm.
@@ -43,10 +43,6 @@ def reader(stored: Stored, farm_ids: Sequence[str]) -> Callable[[str], Rows]:
         return cache(lambda layer, name: table(layer, name).filter(layer == "factors" or pl.col("farm_id") == farm_id))
 
     return of
-
-
-def meets(row: Record, condition: Json) -> bool:
-    return all(row[name] in wanted for name, wanted in condition.items())
 
 
 class Records:
@@ -127,12 +123,8 @@ class Records:
 
     def _factor_line(self, table: str, at: int, column: str) -> tuple[str | None, ...]:
         row, names, key = self.rows("factors", table)[at], self.names, self.trail["factors"][table]["key"]
-        source, standing = row.get(source_column(column)), "user"
-        if not source:
-            labels = {name: each["label"] for name, each in self.trail["factors"][table]["columns"].items()}
-            standing = row["standing"]
-            source = row["source"] if standing == "user" else in_french(row["source"], labels)
-        origin = (STANDINGS[standing][0], source)
+        standing = "user" if (own := row.get(source_column(column))) else row["standing"]
+        origin = (STANDINGS[standing][0], names.source(table, own or row["source"], standing))
         if table.endswith("_constants"):
             unit = row["unit"] and french.unit(row["unit"])
             return names.column("constants", table, row["name"]), None, unit, *origin, f"{table} : {row['name']}"

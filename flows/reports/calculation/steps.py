@@ -16,9 +16,10 @@ import polars as pl
 
 from _glane.flows.reports.calculation import formulas
 from _glane.flows.reports.calculation.grid import Cell, Column, Sheet, Totals
-from _glane.flows.reports.calculation.records import Json, Records, meets
+from _glane.flows.reports.calculation.records import Json, Records
 from _glane.flows.reports.calculation.words import Wording, equation, origins
 from _glane.flows.reports.stored import Record
+from _glane.warehouse.trail import meets
 
 
 @dataclass(eq=False)

@@ -9,12 +9,12 @@ from _glane.flows.reports.calculation.grid import Cell, Column, Sheet, reference
 from _glane.flows.reports.calculation.layout import GREEN, HEADER, LOOKS, TITLE, TONNES_FORMAT, lines
 from _glane.flows.reports.calculation.steps import Steps
 from _glane.flows.reports.calculation.tonnes import Tonnes, derive, number
+from _glane.flows.reports.checks import OUTCOMES
 from _glane.flows.reports.methods import contents_of
 from _glane.flows.reports.stored import Stored
 from _glane.flows.reports.workbook import as_shown
 from _glane.flows.workspace.xlsx import WRAPPED, Worksheet
 
-FAILED = "Non respecté"
 _WIDTHS = (54, 22, 22, 22)
 _STATUSES = {
     "credited": "Créditée.",
@@ -127,7 +127,7 @@ class Summary:
             return
         derive(cell, ["at_least", ["name", "net"], 0.0], net=net)
         if verdicts.cells:
-            cell.formula = f"IF(COUNTIF({{1}},{formulas.literal(FAILED)})>0,0,{cell.formula})"
+            cell.formula = f"IF(COUNTIF({{1}},{formulas.literal(OUTCOMES['failed'])})>0,0,{cell.formula})"
             cell.reads = [*cell.reads, verdicts.cells]
 
     def add_ammonia(self) -> None:

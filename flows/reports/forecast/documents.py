@@ -38,8 +38,8 @@ from _glane.flows.reports.forecast.listings import (
 )
 from _glane.flows.reports.forecast.stored import STATUS as STATUSES
 from _glane.flows.reports.forecast.stored import StoredForecast
-from _glane.flows.reports.forms import HOLDER
-from _glane.flows.reports.listing import FARM, NAME, rows_of
+from _glane.flows.reports.forms import HOLDER, SIGNATURE
+from _glane.flows.reports.listing import FARM, NAME, table_of, whole
 from _glane.flows.reports.stored import Record
 from _glane.flows.reports.vocabulary import Vocabulary
 from _glane.transforms.attribution import potentials
@@ -51,17 +51,10 @@ _WARNING = Text(
     "alert",
 )
 _NO_PLAN = Text("Aucun levier n’est encore prévu, donc aucune réduction.", "lead")
-_SIGNATURE = Facts([("Lieu et date", None), ("Nom et qualité", None), ("Signature", None)])
 _COMMITMENTS = (
     "J’atteste l’exactitude des données de référence sur lesquelles repose cette prévision.",
     "Je sais que les réductions ne seront reconnues qu’après leur vérification.",
 )
-
-
-def _table(
-    title: str, rows: pl.DataFrame, columns: Sequence[Column], note: str = "", sheet: str | None = None
-) -> Table:
-    return Table(title, columns, rows_of(rows, columns), note, sheet)
 
 
 def _document(stored: StoredForecast, title: str, opening: Sequence[Block], sections: Sequence[Section]) -> Document:
@@ -152,11 +145,11 @@ def of_project(stored: StoredForecast, listings: Listings) -> Document:
     ]
     sections = [
         Section("Identification", identity),
-        Section("Membres", [block for each in listings.members for block in each.whole()]),
+        Section("Membres", whole(listings.members)),
         *(planned if stored.planned else []),
         Section("Classement des leviers", [_ranking(stored), *listings.ranking.whole(), *listings.unranked.whole()]),
         Section("Contrôle des données", listings.findings.whole()),
-        Section("Engagements", [Checklist(_COMMITMENTS), _SIGNATURE] if stored.planned else []),
+        Section("Engagements", [Checklist(_COMMITMENTS), SIGNATURE] if stored.planned else []),
     ]
     return replace(
         _document(stored, name, [_WARNING, *first, _assumptions(stored), *_notices(stored)], sections), long=True
@@ -175,7 +168,7 @@ def _by_lever(stored: StoredForecast) -> list[Block]:
     note = "Chaque levier est compté seul, puis vient leur interaction. Le classeur en donne le détail."
     return [
         Chart(f"Réduction attendue par levier, après rabais ({french.TONNES})", bars),
-        _table("Réduction du projet par levier", sums, (LEVER, count, GROSS, NET), note, "Leviers du projet"),
+        table_of("Réduction du projet par levier", sums, (LEVER, count, GROSS, NET), note, "Leviers du projet"),
     ]
 
 
@@ -199,7 +192,7 @@ def _scenarios(stored: StoredForecast) -> list[Block]:
     ]
     each = [Column(str(at), name, "number", 2, True) for at, name in enumerate(names)]
     return [
-        _table("Totaux de chaque scénario", rows, columns, sheet="Scénarios"),
+        table_of("Totaux de chaque scénario", rows, columns, sheet="Scénarios"),
         Table(f"Leviers de chaque scénario, après rabais ({french.TONNES})", (LEVER, *each), side_by_side),
     ]
 
@@ -207,7 +200,7 @@ def _scenarios(stored: StoredForecast) -> list[Block]:
 def _farms(stored: StoredForecast) -> Table:
     rows, noun = stored.retained("farms"), stored.contents.noun
     money = filled_columns(rows.filter(pl.col("status") != STATUSES["rejected"]), *MONEY)
-    table = _table(
+    table = table_of(
         f"Prévision de chaque {noun}",
         rows,
         (FARM, NAME, STATUS, GROSS, EXPECTED, *money),
@@ -228,7 +221,7 @@ def _additionality(stored: StoredForecast) -> list[Block]:
     )
     return [
         Text(told),
-        _table(
+        table_of(
             "Budget partiel du projet",
             sums,
             (Column("kind", "Nature"), amount("total_eur", "Effet", 0, "€", summed=True)),
@@ -242,7 +235,7 @@ def _criteria(listings: Listings) -> Table:
         .len()
         .sort("outcome", "criterion", descending=[True, False])
     )
-    return _table(
+    return table_of(
         "Critères non respectés, ou à justifier dans la demande",
         counts,
         (*listings.criteria.columns[:2], amount("len", "Nombre")),
@@ -258,7 +251,7 @@ def _ranking(stored: StoredForecast) -> Table:
     }
     columns = (LEVER, SETTING, *(amount(*each) for each in counts.items()), replace(NET, summed=False))
     note = "Chaque levier est essayé seul, sous une hypothèse d’exemple. Le classeur donne chaque classement."
-    return _table("Potentiel de chaque levier", potentials(stored.tables["ranking"]), columns, note, "Potentiel")
+    return table_of("Potentiel de chaque levier", potentials(stored.tables["ranking"]), columns, note, "Potentiel")
 
 
 def of_farm(stored: StoredForecast, farm: Record, listings: Listings) -> Document:
@@ -285,7 +278,7 @@ def of_farm(stored: StoredForecast, farm: Record, listings: Listings) -> Documen
     }
     sections = [Section(title, [block for each in some for block in each.of(farm_id)]) for title, some in parts.items()]
     if planned:
-        sections.append(Section("Engagements", [Checklist(_COMMITMENTS), _SIGNATURE]))
+        sections.append(Section("Engagements", [Checklist(_COMMITMENTS), SIGNATURE]))
     return _document(
         stored, farm["name"] or farm_id, [_WARNING, *first, _assumptions(stored), *_notices(stored)], sections
     )

@@ -2,8 +2,8 @@
 
 import polars as pl
 
-from _glane.flows.reports.document import Block, Column, Table, amount, tonnes
-from _glane.flows.reports.listing import PLACE, Listing, labelled, rows_of, within_project
+from _glane.flows.reports.document import Block, Column, amount, tonnes
+from _glane.flows.reports.listing import PLACE, Listing, labelled, table_of, within_project
 from _glane.flows.reports.stored import Stored
 
 _PREFIXES = "^(default|bounded)_"
@@ -43,8 +43,7 @@ def _warnings(stored: Stored) -> pl.DataFrame:
         schema={"code": pl.String, "default": pl.String, "term": pl.List(pl.String)},
         orient="row",
     )
-    computed = stored.farms.filter(pl.col("status") != "rejected")
-    return rows.join(kinds, on="code", maintain_order="left").join(computed, on="farm_id", how="semi")
+    return rows.join(kinds, on="code", maintain_order="left").join(stored.computed, on="farm_id", how="semi")
 
 
 def _by_term(stored: Stored) -> pl.DataFrame:
@@ -63,7 +62,7 @@ def _summed(stored: Stored, *by: str) -> pl.DataFrame:
 
 def of_project(stored: Stored) -> list[Block]:
     rows, columns = _summed(stored, "default"), (_DEFAULT, amount("farms", "Exploitations"), _TERMS, _TONNES)
-    return [Table(_TITLE, columns, rows_of(rows, columns), _NOTE, "Défauts du projet")] if rows.height else []
+    return [table_of(_TITLE, rows, columns, _NOTE, "Défauts du projet")] if rows.height else []
 
 
 def listings(stored: Stored) -> list[Listing]:

@@ -3,7 +3,7 @@
 import polars as pl
 
 from _glane.flows.reports.document import Column, Table, amount
-from _glane.flows.reports.listing import YEAR, Listing, in_french, labelled, rows_of
+from _glane.flows.reports.listing import YEAR, Listing, in_french, labelled, table_of
 from _glane.flows.reports.stored import Stored
 
 SYSTEM = Column("system_id", "Système")
@@ -108,7 +108,7 @@ def _compared(means: pl.DataFrame) -> pl.DataFrame:
 def of_project(stored: Stored) -> Table:
     rows = _compared(stored.once(_yearly_means).with_columns(farm_id=pl.lit("")))
     note = f"{_NOTE} Toutes les exploitations calculées par glane, pondérées par leur surface."
-    return Table(_TITLE, _COMPARED, rows_of(rows, _COMPARED), note, "Leviers du projet")
+    return table_of(_TITLE, rows, _COMPARED, note, "Leviers du projet")
 
 
 def _per_period(stored: Stored, rows: pl.DataFrame, by: list[str], **sums: pl.Expr) -> pl.DataFrame:

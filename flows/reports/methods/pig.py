@@ -5,7 +5,7 @@ from math import fsum
 import polars as pl
 
 from _glane.flows.reports.document import Block, Column, Table, amount, tonnes
-from _glane.flows.reports.listing import YEAR, Listing, columns_of, declarations, in_french, labelled, rows_of
+from _glane.flows.reports.listing import YEAR, Listing, columns_of, declarations, in_french, labelled, table_of
 from _glane.flows.reports.methods.contents import LABEL_COMMITMENTS, Contents
 from _glane.flows.reports.stored import Stored
 
@@ -117,16 +117,10 @@ def overview(stored: Stored) -> list[Block]:
     defaults = _defaults(stored).frame.group_by(labelled("code", _DEFAULTS)).agg(pl.col("farm_id").n_unique())
     by_default = (Column("code", "Valeur par défaut"), amount("farm_id", "Exploitations"))
     note = "Le classeur et le rapport de chaque exploitation disent ce que la vraie valeur changerait."
-    resting = Table(
-        "Recours aux valeurs par défaut",
-        by_default,
-        rows_of(defaults.sort("code"), by_default),
-        note,
-        "Recours aux défauts",
-    )
+    resting = table_of("Recours aux valeurs par défaut", defaults.sort("code"), by_default, note, "Recours aux défauts")
     return [
         Table("Réductions directes et indirectes", by_scope, scopes, sheet="Directes et indirectes", totals=totals),
-        Table("Leviers mis en œuvre", by_lever, rows_of(levers, by_lever), sheet="Leviers du projet"),
+        table_of("Leviers mis en œuvre", levers, by_lever, sheet="Leviers du projet"),
         *([resting] if defaults.height else []),
     ]
 

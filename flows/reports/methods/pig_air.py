@@ -8,7 +8,7 @@ import polars as pl
 from _glane.contracts import french
 from _glane.flows.reports import charts
 from _glane.flows.reports.document import Bar, Block, Chart, Column, Figures, Row, Table, Text, amount
-from _glane.flows.reports.listing import FARM, NAME, YEAR, Listing, in_french, labelled, rows_of
+from _glane.flows.reports.listing import FARM, NAME, YEAR, Listing, in_french, labelled, table_of
 from _glane.flows.reports.methods.contents import Contents
 from _glane.flows.reports.stored import Record, Stored
 
@@ -140,9 +140,7 @@ def overview(stored: Stored) -> list[Block]:
     return [
         *([Chart("Ammoniac, par année (kg)", bars, digits=0)] if bars else []),
         *charts.spread("Nombre d’exploitations, par tranche d’ammoniac émis la dernière année (kg)", last["NH3"]),
-        Table(
-            "Émissions de chaque exploitation", columns, rows_of(farms, columns), note, "Exploitations", searchable=True
-        ),
+        table_of("Émissions de chaque exploitation", farms, columns, note, "Exploitations", searchable=True),
     ]
 
 

@@ -1,6 +1,5 @@
 """The workbooks that hold the answers given in a browser. A run reads them as it reads the user's own."""
 
-import shutil
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
@@ -17,7 +16,7 @@ from _glane.flows.ingest.intake import Intake
 from _glane.flows.ingest.unpack import Unpacker
 from _glane.flows.ingest.uploads import inside
 from _glane.flows.workspace.xlsx import Workbook
-from _glane.warehouse.store import replacing
+from _glane.warehouse.store import write_file
 
 Answer = dict[str, Any]
 _WIDTH = 30
@@ -67,19 +66,16 @@ class Answers:
         data = self.check(rows)
         if inside(self.root, self.path).exists():
             folder = self.root / "aside" / "replaced" / f"{datetime.now(UTC):%Y%m%dT%H%M%S%fZ}"
-            with replacing(inside(self.root, folder / self.path.relative_to(self.root))) as partial:
-                shutil.copyfile(self.path, partial)
-        if not rows:
+            write_file(inside(self.root, folder / self.path.relative_to(self.root)), self.path.read_bytes())
+        if rows:
+            write_file(self.path, data)
+        else:
             self.path.unlink(missing_ok=True)
-            return
-        with replacing(self.path) as partial:
-            partial.write_bytes(data)
 
     def _read(self, data: bytes) -> tuple[list[Answer], bool]:
         """The rows, and whether they are all that the workbook holds."""
         intake = Intake(self.root)
-        for item in Unpacker(intake.refuse).files(intake.name(self.path), lambda: data, Budget()):
-            intake.add_tables(item, [self.table])
-        rows = intake.take().get(self.table.name, self.table.empty())
+        items = Unpacker(intake.refuse).files(intake.name(self.path), lambda: data, Budget())
+        (rows,) = intake.rows_in(items, self.table)
         faults = gather([*intake.findings, *validate(self.table, rows)])
         return rows.select(self.table.dtypes.names()).to_dicts(), faults.is_empty()

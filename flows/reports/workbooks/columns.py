@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from _glane.contracts import french
-from _glane.contracts.factors import ALIAS_SEPARATOR, Factors
+from _glane.contracts.factors import Factors, first_aliases
 from _glane.contracts.meanings import meaning
 from _glane.contracts.method import Method
 from _glane.contracts.names import fold
@@ -84,9 +84,9 @@ class Wording:
     def names(self, lookup: str) -> dict[str, str]:
         """The French name of each row of a factor table. One that has an English key has it as its first alias."""
         if lookup not in self._names:
-            rows = self.factors.frames[lookup].select(self.factors.declared[lookup].key[0].name, "aliases").rows()
-            first = {key: others.split(ALIAS_SEPARATOR)[0] for key, others in rows if others}
-            self._names[lookup] = {key: first.get(key, key) if _ENGLISH_KEY.fullmatch(key) else key for key, _ in rows}
+            rows, key = self.factors.frames[lookup], self.factors.declared[lookup].key[0].name
+            first = {name: alias for name, alias in first_aliases(rows, key).items() if _ENGLISH_KEY.fullmatch(name)}
+            self._names[lookup] = {name: first.get(name) or name for name in rows[key]}
         return self._names[lookup]
 
     def shown(self, field: Field, value: Any) -> Any:

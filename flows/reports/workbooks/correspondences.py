@@ -57,9 +57,7 @@ def _update(root: Path, project: Project, path: Path, unknown: pl.DataFrame) -> 
     if intake.stopped:
         return False
     own = Intake(root)
-    for item in own.unpacked([path] if path.exists() else []):
-        own.add_tables(item, [CORRESPONDENCES])
-    answers = own.take().get(CORRESPONDENCES.name, CORRESPONDENCES.empty()).select(CORRESPONDENCES.dtypes.names())
+    (answers,) = own.rows_in(own.unpacked([path] if path.exists() else []), CORRESPONDENCES)
     labels = {name: label(table) for name, table in factors.declared.items()}
     rows = [(meant(row["factor_table"] or "", labels), row) for row in answers.iter_rows(named=True)]
     listed = {(table, fold(row["typed_name"] or "")) for table, row in rows}

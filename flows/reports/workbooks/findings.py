@@ -1,6 +1,5 @@
 """The findings of a check as French workbooks: one for the mandataire, and one for each farm that has work to do."""
 
-import hashlib
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -18,7 +17,7 @@ from _glane.flows.workspace.projects import Project, Workspace
 from _glane.flows.workspace.xlsx import (
     Workbook,
 )
-from _glane.warehouse.store import try_writing
+from _glane.warehouse.store import sha256, try_writing
 
 NAME = "anomalies"
 # More would not be read, and would take minutes to write. The summary counts them all.
@@ -71,7 +70,7 @@ def file_names(farms: Sequence[str], prefix: str = NAME) -> dict[str, str]:
     alike = Counter(farm.casefold() for farm in farms)
     names = {}
     for farm in farms:
-        mark = f"{re.sub(r'[^A-Za-z0-9-]+', '_', farm)[:40]}~{hashlib.sha256(farm.encode()).hexdigest()[:8]}"
+        mark = f"{re.sub(r'[^A-Za-z0-9-]+', '_', farm)[:40]}~{sha256(farm.encode())[:8]}"
         names[farm] = f"{prefix}_{farm if _PLAIN_NAME.fullmatch(farm) and alike[farm.casefold()] == 1 else mark}.xlsx"
     return names
 

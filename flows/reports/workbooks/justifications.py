@@ -36,15 +36,15 @@ def write_justifications(workspace: Workspace, outcome: Outcome) -> list[str]:
     notes = []
     for project in workspace.projects:
         path = workspace.root / "reports" / project.id / FILE_NAME
-        doubts, given = (each.filter(project_id=project.id) for each in (outcome.doubts, outcome.justifications))
-        if path.exists() and _holds_more(workspace.root, path, given):
+        doubts, answers = (each.filter(project_id=project.id) for each in (outcome.doubts, outcome.justifications))
+        if path.exists() and _holds_more(workspace.root, path, answers):
             notes.append(
                 f"{path} holds justifications that are not read there, and is left as it is. Move it to "
                 f"{project.folder}, or delete it, and check again."
             )
         elif doubts["justified"].all() and not path.exists():
             continue
-        elif not _replace(path, _workbook(project, _rows(doubts, given))):
+        elif not _replace(path, _workbook(project, _rows(doubts, answers))):
             notes.append(f"The doubts could not be written to {path}. Close it, and check again.")
         elif not doubts["justified"].all():
             notes.append(f"Doubts: correct the data, or justify them in {path} and save it in {project.folder}.")
@@ -60,24 +60,22 @@ def _replace(path: Path, data: bytes) -> bool:
     return try_writing(path, data) and try_writing(_mark(path), sha256(data).encode())
 
 
-def _holds_more(root: Path, path: Path, given: pl.DataFrame) -> bool:
+def _holds_more(root: Path, path: Path, answers: pl.DataFrame) -> bool:
     """Whether writing it again could lose what the user has typed in it."""
     if _mark(path).exists() and _mark(path).read_bytes().decode(errors="replace") == file_sha256(path):
         return False
     intake = Intake(root)
-    for item in intake.unpacked([path]):
-        intake.add_tables(item, [JUSTIFICATIONS])
-    typed = intake.take().get(JUSTIFICATIONS.name, JUSTIFICATIONS.empty())
+    (typed,) = intake.rows_in(intake.unpacked([path]), JUSTIFICATIONS)
     typed = typed.filter(pl.any_horizontal(pl.col(_ANSWERS).is_not_null()))
-    more = typed.join(given, on=["farm_id", "figures", *_ANSWERS], how="anti", nulls_equal=True)
+    more = typed.join(answers, on=["farm_id", "figures", *_ANSWERS], how="anti", nulls_equal=True)
     return bool(more.height or gather(intake.findings).filter(severity="error").height)
 
 
-def _rows(doubts: pl.DataFrame, given: pl.DataFrame) -> pl.DataFrame:
+def _rows(doubts: pl.DataFrame, answers: pl.DataFrame) -> pl.DataFrame:
     """The open doubts, largest first, then the justified ones, then the justifications that lift nothing."""
     state = pl.when("justified").then(pl.lit("justifié")).otherwise(pl.lit("à justifier"))
-    given = given.with_columns(pl.col("figures").str.to_uppercase())
-    idle = given.drop_nulls("reason").join(doubts, on=["farm_id", "figures"], how="anti")
+    answers = answers.with_columns(pl.col("figures").str.to_uppercase())
+    idle = answers.drop_nulls("reason").join(doubts, on=["farm_id", "figures"], how="anti")
     listed = doubts.sort("justified", maintain_order=True).with_columns(doubt="label", state=state)
     return pl.concat([listed, idle.with_columns(state=pl.lit("sans objet"))], how="diagonal").select(list(_WIDTHS))
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from _glane import factors as store
 from _glane.contracts.errors import GlaneError
 from _glane.contracts.factors import Factors
+from _glane.contracts.method import Method
 from _glane.contracts.own_values import FILE_NAME
 from _glane.flows.ingest.overrides import factor_tables
 from _glane.flows.reports.workbooks.columns import Wording
@@ -22,7 +23,7 @@ from _glane.flows.reports.workbooks.prefill.survey import FOLDER, Farm, Survey, 
 from _glane.flows.reports.workbooks.template import farm_template, plan_template, template
 from _glane.flows.workspace.config import open_workspace, read_config
 from _glane.flows.workspace.projects import Project
-from _glane.transforms import get_method, method_names
+from _glane.transforms import get_method
 from _glane.warehouse.store import try_writing
 
 
@@ -40,8 +41,8 @@ class Started:
 
 
 class _Starter:
-    def __init__(self, root: Path, method_name: str, project_id: str, start: date | None) -> None:
-        self.root, self.start, self.method = root, start, get_method(method_name)
+    def __init__(self, root: Path, method: Method, project_id: str, start: date | None) -> None:
+        self.root, self.start, self.method = root, start, method
         self.path = root / "glane.toml"
         self.is_new = not self.path.exists()
         self.started = Started(undated=self.is_new and start is None)
@@ -53,7 +54,7 @@ class _Starter:
         if (project := next(listed, None)) is None or project.method is not self.method:
             raise GlaneError(
                 f"{self.path} exists, and init overwrites nothing. To add a project, give it a [[projects]] section "
-                f'with id = "{project_id}", method = "{method_name}" and its start, then run init again.'
+                f'with id = "{project_id}", method = "{method.name}" and its start, then run init again.'
             )
         self.project: Project = project
         self.folder = root / project.folder
@@ -153,12 +154,11 @@ def write_start(
     root: Path, method_name: str, project: str | None, start: date | None, from_files: Sequence[Path] = ()
 ) -> Started:
     """In a workspace that already lists the project, only its workbooks and the copies of `from_files` are new."""
-    if method_name not in method_names():
-        raise GlaneError(f"There is no method {method_name!r}. Choose among: {', '.join(method_names())}.")
+    method = get_method(method_name)
     if root.exists() and not root.is_dir():
         raise GlaneError(f"{root} is a file. Name a folder for the workspace.")
     if project is None and from_files and (root / "glane.toml").exists():
         fitting = [each.id for each in open_workspace(root).projects if each.method.name == method_name]
         project = fitting[0] if len(fitting) == 1 else None
-    starter = _Starter(root, method_name, project or method_name, start)
+    starter = _Starter(root, method, project or method_name, start)
     return starter.write(starter.filled(from_files) if from_files else starter.blank())

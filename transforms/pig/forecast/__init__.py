@@ -118,16 +118,16 @@ def _finish(draft: Frames, _factors: Factors) -> Frames:
     farms = draft["farms"].join(ramps, on="farm_id", how="left")
     stated = col("stated_start") - col("first_year") + 1
     # As in the engine, a stage that the farm lacks weighs nothing.
-    held = {name: col(name).fill_null(0) for name in GTE.dtypes if GTE[name].kind == "number"}
+    gte = {name: col(name).fill_null(0) for name in GTE.dtypes if GTE[name].kind == "number"}
     produced = produced_kg(
-        finished_kg(held["pigs_sold"], held["slaughter_weight_kg"]),
-        growers_kg(held["growers_sold"], held["post_weaning_exit_weight_kg"]),
-        breeding_kg(held["sows_culled"], held["cull_weight_kg"], held["weaners_sold"], held["weaning_weight_kg"]),
+        finished_kg(gte["pigs_sold"], gte["slaughter_weight_kg"]),
+        growers_kg(gte["growers_sold"], gte["post_weaning_exit_weight_kg"]),
+        breeding_kg(gte["sows_culled"], gte["cull_weight_kg"], gte["weaners_sold"], gte["weaning_weight_kg"]),
     )
     conversion = computed_conversion(
         col("feed_t"),
         produced,
-        gilts_kg(held["gilts_bought"], held["gilt_weight_kg"]),
+        gilts_kg(gte["gilts_bought"], gte["gilt_weight_kg"]),
         *(col(name) for name in ("weaners_bought", "weaning_weight_kg", "growers_bought", "grower_weight_kg")),
     )
     eaten = draft["feeds"].group_by("farm_id").agg(feed_t=col("eaten_t").sum())

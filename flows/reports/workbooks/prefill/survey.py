@@ -18,8 +18,7 @@ from _glane.contracts.tables import Frames, Table
 from _glane.flows.ingest import pac, records
 from _glane.flows.ingest.holders import Holder
 from _glane.flows.ingest.intake import Intake, files_under
-from _glane.flows.ingest.overrides import answers_among_inputs, read_factors
-from _glane.flows.ingest.project import ingest
+from _glane.flows.ingest.project import ingest, inputs_and_factors, is_declaration
 from _glane.flows.ingest.unpack import Unpacker
 from _glane.flows.reports.workbooks.draft import Cells
 from _glane.flows.reports.workbooks.prefill.sources import Source
@@ -106,15 +105,11 @@ def _is_in(file: str, names: Sequence[str]) -> bool:
 
 def _first_reading(intake: Intake, project: Project, sources: Sequence[Source]) -> Survey:
     """Who the files tell of. Declarations and field records are only read in full once their farms are listed."""
-    paths = [path for folder in project.folders for path in files_under(intake.root / folder)]
-    answers = answers_among_inputs(intake, project, paths)
-    surveyed = Survey(read_factors(intake, project.method, project.id, answers))
+    paths, factors = inputs_and_factors(intake, project)
+    surveyed = Survey(factors)
     new = [project.folder + each.name for each in sources]
-    unpacker = Unpacker(
-        intake.refuse, project.ignores, lambda data: pac.is_declaration(data) or records.is_records(data)
-    )
     holders: list[tuple[str, Holder]] = []
-    for item in intake.unpacked([path for path in paths if path not in answers], unpacker):
+    for item in intake.unpacked(paths, Unpacker(intake.refuse, project.ignores, is_declaration)):
         with intake.reading(item.file):
             if item.kind != "declaration":
                 intake.add_tables(item, project.known_tables, project, partial(project.reads, item.file))

@@ -8,14 +8,19 @@ import pytest
 import glane
 from _glane.contracts.farms import FARM_ID
 from _glane.flows.run import pipeline
+from tests.audit.workspaces import write_projects
 from tests.biogas.plants import BASELINE, piped
 from tests.commands import invoked
 from tests.dairy.herds import herd, together, tonnes
-from tests.harness import write
-
-pytestmark = pytest.mark.usefixtures("results_only")
+from tests.harness import results_only, without_calendar, without_doubts, write
 
 WHOLE = tonnes(5, 365)
+
+
+@pytest.fixture(autouse=True)
+def _cheaply():
+    with results_only(), without_calendar():
+        yield
 
 
 def in_doubt(outcome):
@@ -103,27 +108,37 @@ def test_a_reference_changed_after_a_freeze_is_in_doubt_even_in_a_bundle(tmp_pat
     assert codes(run(66, plant_lever="yes")) == ["frozen_run_unread"]
 
 
-def test_a_start_moved_in_the_settings_after_a_freeze_is_in_doubt(tmp_path):
-    def run(start):
-        farm = piped("A", (2021, 2022))
-        return pipeline.run(write(tmp_path, "biogas", farm, f"start = {start}"))
+@pytest.fixture(scope="module")
+def plants(tmp_path_factory):
+    """Two frozen projects: one then moves its start, and the other adds a year. The outcomes before and after."""
+    root = tmp_path_factory.mktemp("plants")
 
-    late = run("2022-01-01").totals["certifiable_tco2e"].item()
-    glane.freeze(tmp_path)
-    moved = run("2021-01-01")
+    def run(start, years, **solids_pct):
+        going_on = (piped(name, years, manure={"volatile_solids_pct": pct}) for name, pct in solids_pct.items())
+        write_projects(
+            root,
+            moved=("biogas", f"start = {start}", piped("A", (2021, 2022))),
+            longer=("biogas", "start = 2021-01-01", together(*going_on)),
+        )
+        return pipeline.run(root)
+
+    with results_only(), without_calendar():
+        with without_doubts():
+            frozen = run("2022-01-01", (2021,), same=5, richer=5)
+        glane.freeze(root)
+        return frozen, run("2021-01-01", (2021, 2022), same=5, richer=5.5)
+
+
+def test_a_start_moved_in_the_settings_after_a_freeze_is_in_doubt(plants):
+    late, moved = (each.totals.filter(project_id="moved") for each in plants)
     # The two years are alike.
-    assert in_doubt(moved) == pytest.approx(late)
-    assert "start was 2022-01-01 in the frozen run and is 2021-01-01" in moved.doubts["message"].item()
+    assert moved["in_doubt_tco2e"].item() == pytest.approx(late["certifiable_tco2e"].item())
+    told = plants[1].doubts.filter(project_id="moved")["message"].item()
+    assert "start was 2022-01-01 in the frozen run and is 2021-01-01" in told
 
 
-def test_a_later_year_of_a_plant_is_no_change_of_reference(tmp_path):
-    def run(years, **solids_pct):
-        plants = (piped(name, years, manure={"volatile_solids_pct": pct}) for name, pct in solids_pct.items())
-        return pipeline.run(write(tmp_path, "biogas", together(*plants)))
-
-    run((2021,), same=5, richer=5)
-    glane.freeze(tmp_path)
-    later = run((2021, 2022), same=5, richer=5.5)
-    assert later.doubts["farm_id"].to_list() == ["richer"]
+def test_a_later_year_of_a_plant_is_no_change_of_reference(plants):
+    _, later = plants
+    assert later.doubts.filter(project_id="longer")["farm_id"].to_list() == ["richer"]
     # A tenth more solids in the frozen year, less the 10 % of leakage.
-    assert in_doubt(later) == pytest.approx(0.1 * BASELINE * 0.9)
+    assert later.totals.filter(project_id="longer")["in_doubt_tco2e"].item() == pytest.approx(0.1 * BASELINE * 0.9)

@@ -7,7 +7,6 @@ from hypothesis import HealthCheck, settings
 
 from _glane.flows.examples import write_demo
 from _glane.flows.run import pipeline
-from _glane.warehouse import catalogue
 from tests.dairy.herds import herd
 from tests.harness import put_back_after, results_only, write
 
@@ -43,13 +42,6 @@ def one_herd(_one_herd):
     """A workspace that has been run once, with the herd A. A test may change it."""
     with put_back_after(_one_herd) as root:
         yield root
-
-
-@pytest.fixture
-def uncommented(monkeypatch):
-    """Databases lack their comments, which take a fifth of a small run. For tests that publish often and read none."""
-    monkeypatch.setattr(catalogue, "_comment", lambda *_: None)
-    monkeypatch.setattr(catalogue, "_columns", lambda *_: set())
 
 
 @pytest.fixture(name="results_only")

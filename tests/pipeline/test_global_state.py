@@ -20,9 +20,10 @@ CHANGES = re.compile(
 # The entry points of the command, of a child and of a scheduled run; what only they call; and a Dask worker.
 OWN_PROCESS = {
     "flows/cli/__init__.py",
+    "flows/process/__init__.py",
     "flows/web/server.py",
     "flows/orchestration/run_server.py",
-    *(f"flows/orchestration/{name}.py" for name in ("process", "scheduled", "launch", "environment", "worker")),
+    *(f"flows/orchestration/{name}.py" for name in ("scheduled", "launch", "environment", "worker")),
 }
 
 

@@ -19,7 +19,7 @@ from tests.scale.compare import assert_same, fresh_results, results
 def test_every_method_gives_the_same_figures_in_partitions_by_stretches_on_another_number_of_threads(demo, tmp_path):
     write_demo(tmp_path)
     script = (
-        "from _glane.flows.orchestration import process; process.own()\n"
+        "from _glane.flows import process; process.own()\n"
         "import sys, pathlib; from _glane.flows.run import pipeline; from _glane.transforms import run_length\n"
         "from _glane.warehouse import publish; publish.rebuild = lambda *_: None\n"
         "assert run_length.LARGE; run_length.LARGE = 0\n"

@@ -8,9 +8,9 @@ FILES := build/files.txt
 LIST := find $(SOURCE) \( -name __pycache__ -o -name '.*' -o -name '*~' \) -prune -o -type f -print | LC_ALL=C sort
 # The workers fill the cores, and their frames are tiny: each takes one thread, and keeps the pages that it frees.
 PYTEST := POLARS_MAX_THREADS=1 OPENBLAS_NUM_THREADS=1 _RJEM_MALLOC_CONF=dirty_decay_ms:-1,narenas:1 \
-	MALLOC_TOP_PAD_=67108864 $(BIN)/python -m pytest -q -n 3 --dist worksteal
+	MALLOC_TOP_PAD_=67108864 $(BIN)/python -m pytest -q -n 2 --dist worksteal
 
-.PHONY: install demo test sweeps lint bench docs constraints always
+.PHONY: install demo test test-slow lint bench docs constraints always
 
 install: $(INSTALLED)
 
@@ -32,10 +32,10 @@ demo: $(INSTALLED)
 	$(BIN)/glane demo demo
 
 test: $(INSTALLED)
-	$(PYTEST) -m 'not sweep'
+	$(PYTEST) -m 'not slow'
 
-sweeps: $(INSTALLED)
-	$(PYTEST) -m sweep
+test-slow: $(INSTALLED)
+	$(PYTEST) -m slow -n 3
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

@@ -201,9 +201,9 @@ def _stored_docs(table: Mapping[str, Any]) -> dict[str, str]:
 
 
 def _columns(files: Iterable[Path]) -> set[str]:
-    """Asking DuckDB would bind the whole query again."""
+    """Asking DuckDB would bind the whole query again. A folder holds partitions of one table, so one tells of all."""
     columns: set[str] = set()
-    for path in files:
+    for path in {each.parent: each for each in files}.values():
         with path.open("rb") as file:
             columns.update(pl.read_parquet_schema(file))
     return columns

@@ -11,6 +11,8 @@ from tests.forecast.forecasts import official_wheat, write_plan
 from tests.harness import results_only, write
 from tests.reports.reading import pdf_text, records, sheets, squeezed
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def bundle(tmp_path_factory):

@@ -122,6 +122,7 @@ def refusals(root, damaged):
 @pytest.mark.filterwarnings("ignore::glane.GlaneWarning")
 @pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("kind", ["lost", "cut", "swapped"])
+@pytest.mark.slow
 def test_after_any_damage_each_command_is_true_or_says_how_to_recover(root, kind, seed):
     told = refusals(root, damage(root, stored_files(root), kind, seed))
     assert all("Restore" in each or "`glane run`" in each for each in told.values()), told

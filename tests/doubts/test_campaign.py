@@ -80,6 +80,7 @@ def test_a_justification_that_lifts_nothing_is_said(tmp_path):
     assert in_doubt(outcome) == pytest.approx(WHOLE)
 
 
+@pytest.mark.slow
 def test_a_reference_changed_after_a_freeze_is_in_doubt_even_in_a_bundle(tmp_path):
     def run(reference, **others):
         farms = herd("A", plant_lever="yes", shares={"2020": reference}), herd("B", **others)

@@ -17,6 +17,7 @@ from tests.commands import invoked
 from tests.dairy.herds import herd
 from tests.forecast.forecasts import CLEANER, UPSTREAM, WARMER, ends, official_wheat, write_plan
 
+pytestmark = pytest.mark.slow
 ODD = "=1+1 <i>GAEC</i> #panic()"
 # With these and the wheat, the making of ammonium nitrate is the one stand-in that is left to vary.
 OFFICIAL = {

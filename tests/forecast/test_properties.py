@@ -145,6 +145,7 @@ def run(done):
 
 
 @pytest.mark.parametrize("scenario", SCENARIOS)
+@pytest.mark.slow
 def test_a_forecasts_own_years_give_the_forecast(done, run, scenario):
     assert run.table("findings", severity="error")["message"].to_list() == []
     forecast = done.table("farms", scenario=scenario).with_columns(pl.col("farm_id") + scenario)

@@ -16,6 +16,7 @@ from tests.harness import write
 from tests.pipeline.servers import recorded, task_names
 from tests.scale.compare import assert_same, fresh_results, results
 
+pytestmark = pytest.mark.slow
 # Workers neither watch themselves nor search Prefect's import for cycles.
 FRUGAL = {
     "distributed.worker.preload": ["import gc; gc.disable()\n"],

@@ -14,6 +14,8 @@ from tests.dairy.herds import herd, tonnes
 from tests.harness import write
 from tests.pipeline.servers import assert_closed, holders, own_server, recorded, task_names
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def root(tmp_path, monkeypatch):

@@ -25,6 +25,7 @@ def test_a_word_in_a_number_rejects_its_farm_alone_and_exits_1(tmp_path):
     ]
 
 
+@pytest.mark.slow
 def test_a_run_that_is_stopped_exits_2_with_no_traceback(tmp_path):
     done = installed("run", write(tmp_path, "dairy", herd("A") | {"notes": "colour\nred\n"}))
     assert done.returncode == 2

@@ -6,6 +6,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 from tests.dairy.herds import herd
 from tests.harness import write
 from tests.pipeline import caller
@@ -34,6 +36,7 @@ def test_only_a_process_of_glanes_own_is_tuned():
     assert {path.relative_to(REPOSITORY).as_posix() for path in tuning} == OWN_PROCESS
 
 
+@pytest.mark.slow
 def test_a_program_with_no_home_and_a_teams_settings_is_left_as_it_was(tmp_path, tmp_path_factory):
     root = write(tmp_path / "workspace", "dairy", herd("A"), 'start = 2021-01-01\n[schedule]\ncron = "0 6 * * 1"')
     team, temporary = tmp_path_factory.mktemp("team"), tmp_path_factory.mktemp("temporary")

@@ -43,6 +43,7 @@ def emissions(tables):
     return tables["air_emissions"].sort("farm_id", "year", "gas", "basis", "source")["kg"].to_list()
 
 
+@pytest.mark.slow
 def test_shared_tables_are_typed_once_and_each_project_keeps_its_own_record(tmp_path, tables):
     region = {"farms": "farm_id,region\nA,Bretagne\n"}
     root = write_projects(

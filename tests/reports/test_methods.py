@@ -21,6 +21,7 @@ from tests.harness import results_only, without_doubts
 from tests.reports.examples import example
 from tests.reports.reading import first_page, html_text, in_french, pdf_text, records, sheets, squeezed
 
+pytestmark = pytest.mark.slow
 CREDITED = ["arable", "biogas", "dairy", "pig"]
 
 

@@ -54,6 +54,7 @@ def until(found, process):
     return value
 
 
+@pytest.mark.slow
 def test_a_scheduled_run_completes_and_a_failed_one_keeps_its_reports(tmp_path):
     root, log = write(tmp_path / "workspace", "dairy", herd("secret-farm"), SCHEDULED), tmp_path / "log"
     # A user of Prefect may well start glane beside a package named flows.

@@ -19,7 +19,7 @@ from tests.pac.declarations import MEMBER, OTHER, dossier, producer
 from tests.pig.farms import farm as pig_farm
 from tests.scale.compare import results, totalled_anew
 
-pytestmark = pytest.mark.usefixtures("results_only")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("results_only")]
 
 START = "start = 2021-01-01"
 

@@ -26,6 +26,7 @@ from tests.commands import installed
 from tests.dairy.herds import herd, together
 from tests.harness import without_doubts, write
 
+pytestmark = pytest.mark.slow
 # `glane run` without Prefect, which has no part in writing the store and takes seconds to start.
 DIRECT = (
     "import _glane.flows.orchestration.launch as o, _glane.flows.run.pipeline as p\n"

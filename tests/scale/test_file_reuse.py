@@ -21,6 +21,7 @@ from tests.files.forms import xlsx
 from tests.harness import as_bytes, put_back_after, without_doubts, write
 from tests.pac.declarations import PERSONAL, as_zip, dossier, producer, zipped
 
+pytestmark = pytest.mark.slow
 STRANGER, REMARK = "Étrangère fictive", "Remarque fictive"
 RULES = """
 start = 2020-09-01

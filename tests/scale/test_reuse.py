@@ -13,7 +13,7 @@ from tests.dairy.herds import herd, together, tonnes
 from tests.harness import without_doubts, write
 from tests.scale.compare import assert_same, fresh_results, results
 
-pytestmark = pytest.mark.usefixtures("results_only")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("results_only")]
 
 FARMS = "ABCDEF"
 

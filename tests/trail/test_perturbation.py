@@ -171,12 +171,12 @@ def project(routes):
     return Project(routes)
 
 
-@pytest.mark.sweep
+@pytest.mark.slow
 def test_whatever_an_input_moves_has_it_in_its_trail(project):
     assert project.untraced_inputs() == {}
 
 
-@pytest.mark.sweep
+@pytest.mark.slow
 def test_whatever_a_factor_moves_has_it_in_its_trail(project):
     assert project.untraced_factors(project.factor_groups()) == {}
 

@@ -17,7 +17,7 @@ from tests.harness import results_only, write
 from tests.reports.short import short_reports
 from tests.web.client import Client, words
 
-pytestmark = pytest.mark.usefixtures("results_only")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("results_only")]
 
 ODD = "<script>alert(1)</script> Étang"
 YEARS = range(2020, 2026)

@@ -5,9 +5,7 @@ others, by its soil model, its parcels or its audit, needs a project of its own.
 """
 
 from tests.arable.farms import SETTINGS, Project
-from tests.harness import TONNES_ONLY
 
-WITH_DOUBTS = Project()
-SHIPPED_FACTORS = Project(**TONNES_ONLY)
-OWN_FACTORS = Project(**TONNES_ONLY)
-PRINTED_PROTEIN = Project(f'{SETTINGS}\nprotein_equation = "divide"', calendar=False)
+SHIPPED_FACTORS = Project()
+OWN_FACTORS = Project()
+PRINTED_PROTEIN = Project(f'{SETTINGS}\nprotein_equation = "divide"')

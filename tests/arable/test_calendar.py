@@ -1,10 +1,10 @@
 import pytest
 
 from tests.arable.farms import PROJECT, SETTINGS, YEARLY_GAIN, YEARS, Project, plain, tool
-from tests.arable.shared import WITH_DOUBTS
+from tests.arable.shared import SHIPPED_FACTORS
 from tests.harness import TONNES_ONLY
 
-project, closed = WITH_DOUBTS.part("calendar"), Project(f"{SETTINGS}\nclosed = 2023", **TONNES_ONLY)
+project, closed = SHIPPED_FACTORS.part("calendar"), Project(f"{SETTINGS}\nclosed = 2023", **TONNES_ONLY)
 RESULTS = {"fertilisation": 10, "fuel": 0, "soil_carbon": 0}
 
 

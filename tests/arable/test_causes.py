@@ -4,9 +4,9 @@ import polars as pl
 import pytest
 
 from tests.arable.farms import GAIN, PROJECT, REFERENCE, plain, steady, tool
-from tests.arable.shared import WITH_DOUBTS
+from tests.arable.shared import SHIPPED_FACTORS
 
-project = WITH_DOUBTS.part("causes")
+project = SHIPPED_FACTORS.part("causes")
 BEFORE, AFTER = {"year": REFERENCE}, {"year": PROJECT}
 MAIZE, PEAS = {"crop": "Maïs grain", "yield_t_ha": 10}, {"crop": "Pois protéagineux", "yield_t_ha": 4}
 

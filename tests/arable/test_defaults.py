@@ -9,7 +9,6 @@ from tests.arable.farms import PROJECT, REFERENCE, SETTINGS, WHEAT, YEARS, Proje
 from tests.arable.practices import CO2, COVER_H, hay, kept, leys
 from tests.arable.regional import NOTHING, generic, semi, zoned
 from tests.forecast.forecasts import Forecast
-from tests.harness import TONNES_ONLY
 
 SHIPPED, _ = factors.load(METHOD.name, METHOD.factor_tables)
 CROPS = SHIPPED.table("crop_profiles")["crop"].to_list()
@@ -23,7 +22,6 @@ PLAUSIBLE = {
 }
 project = Project(
     factors={"regional_practices": made_up(*(zoned(WHEAT, zone, **each) for zone, each in PLAUSIBLE.items()))},
-    **TONNES_ONLY,
 )
 
 

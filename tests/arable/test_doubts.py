@@ -7,10 +7,10 @@ import pytest
 from _glane.flows.examples import arable as demo
 from _glane.transforms.arable.levers import LEVERS
 from tests.arable.farms import GAIN, NITRATE_N, PROJECT, REFERENCE, YEARS, Project, plain, tool
-from tests.arable.shared import PRINTED_PROTEIN, WITH_DOUBTS
+from tests.arable.shared import PRINTED_PROTEIN, SHIPPED_FACTORS
 from tests.harness import compute
 
-project = WITH_DOUBTS.part("doubts")
+project = SHIPPED_FACTORS.part("doubts")
 BEFORE, AFTER = {"year": REFERENCE}, {"year": PROJECT}
 MAIZE = {"crop": "Maïs grain"}
 EVERY_LEVER = ", ".join(LEVERS)

@@ -1,9 +1,8 @@
 import pytest
 
 from tests.arable.farms import GAIN, SETTINGS, Farm, Project, plain, steady, tool
-from tests.harness import TONNES_ONLY
 
-project = Project(f"{SETTINGS}\nnotified = 2020-01-15", **TONNES_ONLY)
+project = Project(f"{SETTINGS}\nnotified = 2020-01-15")
 RESULTS = {"fertilisation": 190, "fuel": 0, "soil_carbon": 0}
 LATER = range(2019, 2027)
 

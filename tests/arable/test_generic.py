@@ -4,9 +4,9 @@ import pytest
 
 from tests.arable.farms import REFERENCE, WHEAT, plain
 from tests.arable.practices import MAIZE, maize, worked
-from tests.arable.shared import WITH_DOUBTS
+from tests.arable.shared import SHIPPED_FACTORS
 
-farms = WITH_DOUBTS.part("generic")
+farms = SHIPPED_FACTORS.part("generic")
 TABLES = {"mineral": ("mineral_applications",), "fuel": ("fuel", "operations"), "organic": (), "covers": ()}
 
 

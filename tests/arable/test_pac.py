@@ -2,13 +2,12 @@ import pytest
 
 from tests.arable.farms import REFERENCE, YEARLY_GAIN, YEARS, Project, plain
 from tests.arable.regional import FACTORS, semi
-from tests.harness import TONNES_ONLY
 from tests.pac.declarations import dossier, square
 
 # Block 3: wheat on 100 ha, and permanent grassland, which is not arable.
 WHEAT, GRASS, BARLEY = ("BTH", 1000), ("PPH", 300), ("ORH", 200)
 FILES = {}
-project = Project(factors=FACTORS, files=FILES, **TONNES_ONLY)
+project = Project(factors=FACTORS, files=FILES)
 PRODUCERS = []
 
 

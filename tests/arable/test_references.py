@@ -2,9 +2,8 @@ import pytest
 
 from tests.arable.farms import N2O, NITRATE_N, PROJECT, REFERENCE, WHEAT, Project, plain
 from tests.arable.regional import FACTORS, generic, semi
-from tests.harness import TONNES_ONLY
 
-project = Project(factors=FACTORS, **TONNES_ONLY)
+project = Project(factors=FACTORS)
 # kg CO2e of a kg of N from the average fertiliser, urea included.
 AVERAGE_N = (0.016 + 0.0165 * 0.01 + 0.24 * 0.011) * N2O + 4.51 + 0.2112 * 0.2 * 44 / 12
 YEARLY_GAIN = (200 * AVERAGE_N - 134 * NITRATE_N) * 100 / 1000

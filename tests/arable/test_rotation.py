@@ -7,10 +7,10 @@ from _glane.flows.run import pipeline
 from tests.arable.farms import NITRATE_N, PROJECT, REFERENCE, SETTINGS, WHEAT, YEARS, Farm, Project, plain, tables
 from tests.arable.practices import MAIZE, PEA, planted
 from tests.arable.regional import generic
-from tests.arable.shared import WITH_DOUBTS
+from tests.arable.shared import SHIPPED_FACTORS
 from tests.harness import TONNES_ONLY, without_doubts, write
 
-farms = WITH_DOUBTS.part("rotation")
+farms = SHIPPED_FACTORS.part("rotation")
 SUNFLOWER, RAPE = "Tournesol", "Colza d'hiver"
 # Each crop's yield, and its dose of ammonium nitrate.
 FIVE = {PEA: (4, 0), WHEAT: (7.5, 520), SUNFLOWER: (2.8, 180), MAIZE: (9.5, 480), RAPE: (3.4, 500)}

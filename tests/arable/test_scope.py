@@ -4,9 +4,9 @@ import pytest
 
 from tests.arable.farms import GAIN, PROJECT, REFERENCE, YEARS, plain
 from tests.arable.practices import with_use
-from tests.arable.shared import WITH_DOUBTS
+from tests.arable.shared import SHIPPED_FACTORS
 
-project = WITH_DOUBTS.part("scope")
+project = SHIPPED_FACTORS.part("scope")
 
 
 def by_operations(**cells):

@@ -5,7 +5,7 @@ import pytest
 from _glane.transforms import get_method
 from tests.biogas.plants import BASELINE, plant
 from tests.dairy.herds import together
-from tests.harness import TONNES_ONLY, Transformed, compute
+from tests.harness import Transformed, compute
 
 
 def test_a_plant_may_be_written_in_german():
@@ -19,7 +19,7 @@ def test_a_plant_may_be_written_in_german():
         "Jahresbilanzen": "Anlage;Jahr;Methanproduktion;Option Transport;Option Gasverluste;Option Gärgut;"
         "Gemessene Emissionen BHKW;Abgefackeltes Biogas\nA;2021;100000;2;3;3;1;0,5\n",
     }
-    result = compute("biogas", files, **TONNES_ONLY)
+    result = compute("biogas", files)
     assert (result.term("A", "baseline"), result.table("findings").height) == (pytest.approx(BASELINE), 0)
 
 

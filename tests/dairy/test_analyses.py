@@ -6,7 +6,7 @@ from _glane.transforms.dairy import METHOD, profiles
 from _glane.transforms.dairy.analyses import mir_pct
 from _glane.transforms.dairy.herd import ch4_g_per_l
 from tests.dairy.herds import herd, run, tonnes
-from tests.harness import TONNES_ONLY, Transformed
+from tests.harness import Transformed
 
 SHIPPED = factors.load("dairy", METHOD.factor_tables)[0]
 
@@ -133,7 +133,7 @@ def result():
     for name, months in {"alone": [12], "three": [12, 13, 14], "reference": [0]}.items():
         for month in months:
             herds[name]["milk_analyses"][month] |= blank
-    return run(*herds.values(), **TONNES_ONLY)
+    return run(*herds.values())
 
 
 def test_several_analyses_of_a_month_give_the_mean_of_their_shares(result):

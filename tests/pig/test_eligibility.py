@@ -2,7 +2,6 @@
 
 import pytest
 
-from tests.harness import TONNES_ONLY
 from tests.pig.farms import SETTINGS, by_gte, compute, compute_projects, diagnostic, farm, nitrogen, transform, year
 
 START, END = diagnostic("start", 2020), diagnostic("end", 2025, 0.9)
@@ -124,7 +123,7 @@ WORDED = {"dated": dated("2020-12-31"), "two levers": farm(levers=["feed_convers
 @pytest.fixture(scope="module")
 def done():
     settings = f'{SETTINGS}\ngeep_version = "5"\ngeep_released = 2025-08-15'
-    computed = compute({str(at): each[-1] for at, each in enumerate(CASES)} | WORDED, settings, **TONNES_ONLY)
+    computed = compute({str(at): each[-1] for at, each in enumerate(CASES)} | WORDED, settings)
     assert computed.errors() == set()
     return computed
 

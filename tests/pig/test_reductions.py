@@ -93,7 +93,7 @@ ERRORS = {
 
 @pytest.fixture(scope="module")
 def done():
-    return compute({name: each[0] for name, each in AMOUNTS.items()} | ERRORS, **TONNES_ONLY)
+    return compute({name: each[0] for name, each in AMOUNTS.items()} | ERRORS)
 
 
 @pytest.mark.parametrize("name", AMOUNTS)

@@ -126,14 +126,8 @@ def _after_harvest(tables: Calculation, records: Records, settings: Settings) ->
     by_tool = tables["tool_results"].filter(term="protein").select("farm_id")
     claiming = pl.concat([records.farms.filter("protein_lever").select("farm_id"), by_tool])
     claiming, equation = semi_join(records.campaigns, claiming, "farm_id"), settings.options["protein_equation"]
-    feeds, feed_findings = protein.filled(
-        claiming.filter("active"),
-        records.plots,
-        tables["rotation_years"],
-        tables["feed_outlets"],
-        tables.factors,
-        equation,
-    )
+    active, rotated, outlets = claiming.filter("active"), tables["rotation_years"], tables["feed_outlets"]
+    feeds, feed_findings = protein.filled(active, records.plots, rotated, outlets, tables.factors, equation)
     tables.frames |= feeds
     return [*drying.fill(tables, records.years), *feed_findings]
 

@@ -22,7 +22,6 @@ _BY_MASS = pl.lit("mass", _DOSED_BY)
 _NAME = pl.coalesce("typed_product", "product").alias("name")
 _SUPPLIED = ["farm_id", "supplier_product"]
 _SILENT = pl.col("critical_review").is_null()
-_NUTRIENTS = ("n", "p2o5", "k2o")
 # A stated content this many times above or below the product's gets a warning.
 _FAR = 2.0
 # Two analyses this close are alike.
@@ -126,17 +125,15 @@ def reviewed(rows: pl.DataFrame, footprints: pl.DataFrame) -> pl.DataFrame:
     return with_flag(rows, silent, _SUPPLIED, "silent").with_columns(named).drop("silent")
 
 
-def unreviewed_footprints(frames: Frames) -> pl.DataFrame:
-    """Those that `reviewed` sets aside."""
-    silent = frames["supplier_footprints"].filter(_SILENT)
-    tables = ("mineral_applications", "organic_applications", "liming")
-    return pl.concat(semi_join(silent, frames[name], _SUPPLIED) for name in tables).unique(maintain_order=True)
-
-
-def unfit_footprints(used: pl.DataFrame, factors: Factors) -> pl.DataFrame:
-    worst = factors["worst_quality_rating"]
-    unfit = (pl.col("quality_rating") > worst) | ~pl.col("critical_review") | ~pl.col("sent_to_committee")
-    return UNFIT_FOOTPRINT.at(used.filter(unfit), "supplier_product", worst=worst)
+def used_footprints(frames: Frames, counted: list[pl.DataFrame], factors: Factors) -> Checked:
+    """The suppliers' factors that the `counted` doses name, and those that `reviewed` sets aside."""
+    offered, worst = frames["supplier_footprints"], factors["worst_quality_rating"]
+    named = pl.concat(each.select(_SUPPLIED).drop_nulls() for each in counted)
+    silent, tables = offered.filter(_SILENT), ("mineral_applications", "organic_applications", "liming")
+    silent = pl.concat(semi_join(silent, frames[name], _SUPPLIED) for name in tables).unique(maintain_order=True)
+    used = pl.concat([offered.join(named, on=_SUPPLIED, how="semi"), silent])
+    unfit = used.filter((pl.col("quality_rating") > worst) | ~pl.col("critical_review") | ~pl.col("sent_to_committee"))
+    return used, [UNFIT_FOOTPRINT.at(unfit, "supplier_product", worst=worst), UNREVIEWED.at(silent, "critical_review")]
 
 
 def _far_from(stated: pl.Expr, usual: pl.Expr) -> pl.Expr:
@@ -191,7 +188,7 @@ def _label_findings(rows: pl.DataFrame) -> list[pl.DataFrame]:
         BY_VOLUME.at(once_per(by_volume, "name"), "n_pct"),
     ]
     rows = _contents_by_mass(rows)
-    for each in _NUTRIENTS:
+    for each in doses.NUTRIENTS:
         stated, usual = pl.col(f"{each}_pct"), pl.col(f"{each}_frac")
         # With no usual content to go by, a value under 1 is probably a fraction.
         odd = pl.coalesce(_far_from(stated, usual * PER_CENT), stated.is_between(0, 1, closed="none"))

@@ -56,14 +56,14 @@ def with_assumed_moisture(plots: pl.DataFrame, frames: Frames) -> pl.DataFrame:
     return rows.with_columns(assumed_moisture_pct=leaning).drop("before", "after", "simulated")
 
 
-def bounded(plots: pl.DataFrame, frames: Frames, known: pl.DataFrame, factors: Factors) -> Checked:
+def bounded(plots: pl.DataFrame, frames: Frames, factors: Factors) -> Checked:
     """Fill in `bound_t_ha`, and so `dry_t_ha`, where `yield_from` is a bound: a system's covers together, its catch
     crops together, and each fallow or ley apart."""
     unknown = pl.col("yield_from").is_in(list(BOUNDS))
     if not plots.select(unknown.any()).item():
         return plots, []
     rows = plots.with_row_index().filter(unknown.any().over(SYSTEM))
-    rows = species.with_parameters(rows.drop(AMG_FACTORS, strict=False), known, "amg_index", *AMG_FACTORS)
+    rows = species.with_parameters(rows.drop(AMG_FACTORS, strict=False), factors, "amg_index", *AMG_FACTORS)
     area, cover = pl.col("area_ha"), pl.col("role") == "cover"
     main_ha = (area * IS_MAIN).sum()
     rows = rows.with_columns(

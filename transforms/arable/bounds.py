@@ -10,7 +10,7 @@ from _glane.contracts.arable.products import TRENDS
 from _glane.contracts.factors import Factors
 from _glane.contracts.findings import Fault, warning
 from _glane.transforms.arable.checks import Checked, once_per
-from _glane.transforms.arable.frames import CAMPAIGN_KEY, IN_PROJECT, IN_REFERENCE, SYSTEM
+from _glane.transforms.arable.frames import CAMPAIGN_KEY, IN_PROJECT, IN_REFERENCE, SYSTEM, label
 from _glane.transforms.joins import left_join, with_totals
 
 _TREND = pl.Enum(list(TRENDS))
@@ -58,13 +58,8 @@ def trends(rows: pl.DataFrame, amount: pl.Expr, campaigns: pl.DataFrame, *by: st
     before = (spread / area).filter(IN_REFERENCE).mean() * area.filter(IN_PROJECT).sum()
     sums = with_totals(years, rows, [CAMPAIGN_KEY, *by], spread=amount).group_by(key)
     change = pl.col("after") - pl.col("before")
-    trend = (
-        pl.when(change.abs() <= _ROUNDING * pl.col("before"))
-        .then(pl.lit("steady"))
-        .when(change < 0)
-        .then(pl.lit("falling"))
-        .otherwise(pl.lit("rising"))
-    )
+    steady = change.abs() <= _ROUNDING * pl.col("before")
+    trend = label((steady, "steady"), (change < 0, "falling"), otherwise="rising")
     return sums.agg(before=before, after=spread.filter(IN_PROJECT).sum()).select(*key, trend=trend.cast(_TREND))
 
 

@@ -55,10 +55,6 @@ _WITH = re.compile(r"[+/]|\bet\b|(?<=\w)(?<!ray)(?<!chou)-(?=\w)", re.IGNORECASE
 _ASIDE = re.compile(r"[(\[,].*|\s[-–]\s.*")
 
 
-def vocabulary(spellings: Mapping[str, str]) -> Vocabulary:
-    return {words(spelling): crop for spelling, crop in spellings.items()}
-
-
 def qualified(typed: str, known: Vocabulary, others: Vocabulary) -> str | None:
     """The one crop that `typed` names, if the rest cannot change it. `others` are the crops of every role."""
     said = words(typed)

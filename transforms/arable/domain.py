@@ -23,11 +23,11 @@ OTHER_CROP = warning(
 )
 
 
-def modelled_farms(plots: pl.DataFrame, known: pl.DataFrame, stocks: pl.DataFrame, factors: Factors) -> Checked:
+def modelled_farms(plots: pl.DataFrame, stocks: pl.DataFrame, factors: Factors) -> Checked:
     """A row per farm with a soil term, and whether a crop of either scenario is `outside` its model's domain."""
     grown = plots.lazy().select(*SYSTEM, "year", "parcel_id", "regional", "role", "crop", *PLACE)
     models = stocks.lazy().select(*SYSTEM, "model")
-    ley = pl.col("crop").is_in(known.filter(IS_MAIN, "ley")["crop"].implode())
+    ley = pl.col("crop").is_in(species.catalogue(factors).filter(IS_MAIN, "ley")["crop"].implode())
     parcel, years = ["farm_id", "parcel_id"], int(factors["amg_ley_years"])
     lasting = (
         grown.filter(IS_MAIN, ley, ~pl.col("regional"))

@@ -10,6 +10,7 @@ from _glane.transforms.arable.links import MAIN, REFERENCE, SAME_PARCEL, of_regi
 from _glane.transforms.formulas import FormulaTable, same
 from _glane.transforms.units import KG_PER_T, PER_CENT
 
+NUTRIENTS = ("n", "p2o5", "k2o")
 # The products that carry a regional dose of each nutrient, with the columns of that dose and of their content.
 AVERAGE_PRODUCTS = {
     "Engrais azoté moyen": ("n_kg_ha", "n_frac"),

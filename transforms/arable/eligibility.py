@@ -171,16 +171,13 @@ def of_crops(
 ) -> tuple[list[pl.DataFrame], list[pl.DataFrame]]:
     """The reference's values, the method's scope and the model's domain, with their findings."""
     main = plots.select("farm_id", "crop", "species", *PLACE, own=IS_MAIN & ~pl.col("regional"))
-    main, own, listed = (
-        species.with_parameters(main, species.catalogue(factors), "in_scope"),
-        pl.col("own"),
-        pl.col("in_scope"),
-    )
+    main = species.with_parameters(main, factors, "in_scope")
+    own, listed = pl.col("own"), pl.col("in_scope")
     farms = distinct(main.select("farm_id", own).filter(own), ["farm_id"])
     scope = with_flag(farms, main.filter(own, listed.ne_missing(True)), ["farm_id"], "unlisted")
 
     regional = regional.group_by("farm_id").agg(pl.col("stand_in").any())
-    modelled, domain_findings = domain.modelled_farms(plots, species.catalogue(factors), stocks, factors)
+    modelled, domain_findings = domain.modelled_farms(plots, stocks, factors)
     return [
         REGIONAL_VALUES.judge(
             regional, _shown(~pl.col("stand_in")), "Given in factors/.", "Valeurs fournies avec le projet."
@@ -216,11 +213,7 @@ def of_plantations(
     plantations: pl.DataFrame, years: pl.DataFrame, counted: pl.DataFrame, factors: Factors
 ) -> list[pl.DataFrame]:
     """Criterion 5, for every farm that claims miscanthus. With a tool's results alone, it is unverified."""
-    secure = (
-        pl.when(pl.col("tenure") == "owner")
-        .then(True)
-        .otherwise(pl.col("lease_years") >= factors["miscanthus_lease_years"])
-    )
+    secure = pl.when(tenure="owner").then(True).otherwise(pl.col("lease_years") >= factors["miscanthus_lease_years"])
     year = pl.col("project_year")
     planted_farms = plantations.group_by("farm_id").agg(
         secure=secure.all(ignore_nulls=False), earliest=year.min(), latest=year.max()

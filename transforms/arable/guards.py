@@ -4,6 +4,7 @@ import polars as pl
 
 from _glane.contracts.factors import Factors
 from _glane.contracts.findings import PLACE, error, warning
+from _glane.contracts.tables import Frames
 from _glane.transforms.arable import species, yields
 from _glane.transforms.arable.checks import AREA_MARGIN, once_per
 from _glane.transforms.arable.frames import (
@@ -97,12 +98,7 @@ UNUSUAL_RESULT = warning(
 
 
 def applications(
-    plots: pl.DataFrame,
-    mineral: pl.DataFrame,
-    organic: pl.DataFrame,
-    known: pl.DataFrame,
-    farms: pl.DataFrame,
-    declared: pl.DataFrame,
+    plots: pl.DataFrame, mineral: pl.DataFrame, organic: pl.DataFrame, frames: Frames, factors: Factors
 ) -> list[pl.DataFrame]:
     """A crop is usually fertilised if its profile says so, or if half its area had nitrogen in any year on this farm.
 
@@ -115,7 +111,7 @@ def applications(
     area, own, n_kg = pl.col("area_ha"), pl.col("own"), pl.col("n_kg")
     main = with_totals(main, mineral, PARCEL_KEY, mineral=n_kg, mineral_rows=pl.lit(1))
     main = with_totals(main, organic, PARCEL_KEY, organic=n_kg, organic_rows=pl.lit(1))
-    main, by_table = species.with_parameters(main, known, "usually_fertilised"), pl.col("usually_fertilised")
+    main, by_table = species.with_parameters(main, factors, "usually_fertilised"), pl.col("usually_fertilised")
     fed = (pl.col("mineral") > 0) | ((pl.col("organic") > 0) & by_table.is_null())
     bare = main.filter(own, pl.col("mineral") == 0, pl.col("unfertilised").ne_missing(True))
     alike = main.select(YEAR_KEY, "farm_id", "crop", area, fed=fed).filter(
@@ -126,8 +122,8 @@ def applications(
     missing = (
         with_flag(bare, habits, ["farm_id", "crop"], "habit")
         .filter(by_table | pl.col("habit"))
-        .join(declared.filter("unfertilised"), on=FARM_YEAR, how="anti")
-        .join(farms.filter("unfertilised"), on="farm_id", how="anti")
+        .join(frames["farm_years"].filter("unfertilised"), on=FARM_YEAR, how="anti")
+        .join(frames["farms"].filter("unfertilised"), on="farm_id", how="anti")
     )
     empty = pl.col("mineral_rows") + pl.col("organic_rows") == 0
     findings = [NO_APPLICATION.at(missing.filter(empty), "unfertilised")]
@@ -148,11 +144,11 @@ def moved_parcels(sown: pl.DataFrame, systems: pl.DataFrame) -> pl.DataFrame:
 
 
 def crops(
-    plots: pl.DataFrame, known: pl.DataFrame, farms: pl.DataFrame, systems: pl.DataFrame, due: pl.DataFrame
+    plots: pl.DataFrame, farms: pl.DataFrame, systems: pl.DataFrame, due: pl.DataFrame, factors: Factors
 ) -> list[pl.DataFrame]:
     """Yields, covers and irrigation of the farm's own records."""
     own = plots.filter(~pl.col("regional"))
-    own = species.with_parameters(own, known, "lowest_t_dm_ha", "highest_t_dm_ha", "spring_sown")
+    own = species.with_parameters(own, factors, "lowest_t_dm_ha", "highest_t_dm_ha", "spring_sown")
     dry, area, cover = pl.col("dry_t_ha"), pl.col("area_ha"), pl.col("role") == "cover"
     highest = yields.highest_usual()
     covers = own.select(*PARCEL_YEAR, *PLACE, PARCEL_KEY, "area_ha", "dry_t_ha", cover=cover).filter("cover")

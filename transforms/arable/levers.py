@@ -1,7 +1,6 @@
 """Reads the levers that a farm declares in its own words, as those of the forecast."""
 
 import re
-from functools import lru_cache
 
 import polars as pl
 
@@ -89,7 +88,6 @@ NOT_UNDERSTOOD = warning(
 )
 
 
-@lru_cache(maxsize=4096)
 def read(text: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """The levers that a text names, and its phrases that name none."""
     levers: set[str] = set()

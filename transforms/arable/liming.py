@@ -127,9 +127,7 @@ def need_kg_ha(
     return pl.coalesce(cec_cmol_kg * saturation_gain_pct * lime_need_charge_coefficient * fine_earth, ph_need_kg_ha)
 
 
-def limings(
-    frames: Frames, campaigns: pl.DataFrame, systems: pl.DataFrame, farms: pl.DataFrame, factors: Factors
-) -> Checked:
+def limings(frames: Frames, campaigns: pl.DataFrame, systems: pl.DataFrame, factors: Factors) -> Checked:
     """The rows of systems that use the lever. `abates` marks those that lower N2O, and `proven` their evidence."""
     doses, aside = periods.counted(frames["liming"], campaigns, SYSTEM_YEAR)
     target = factors["liming_target_ph"]

@@ -99,12 +99,11 @@ def farm_calendars(frames: Frames, factors: Factors, settings: Settings) -> Chec
     One that is `waiting` has only its reference, and its `last_year` comes before its first. It is `opening` if
     that reference is due.
     """
+    first, start = pl.col("first_year"), pl.col("start")
     farms, early = with_start(frames["farms"], settings)
     farms = with_years(farms, factors, settings)
     years = distinct(frames["crops"].select(*FARM_YEAR, "role").filter(IS_MAIN), FARM_YEAR)
-    begun = years.join(farms.select("farm_id", "first_year"), on="farm_id").filter(
-        pl.col("year") >= pl.col("first_year")
-    )
+    begun = years.join(farms.select("farm_id", "first_year"), on="farm_id").filter(pl.col("year") >= first)
     farms = with_flag(with_flag(farms, begun, ["farm_id"], "begun"), frames["tool_results"], ["farm_id"], "has_tool")
     farms = farms.with_columns(has_data=pl.col("begun") | ~pl.col("has_tool"))
     counted, gaps = counted_years(farms.filter("has_data"), years, settings.closed, "crops", has_reference=True)
@@ -112,7 +111,6 @@ def farm_calendars(frames: Frames, factors: Factors, settings: Settings) -> Chec
     waiting, owed = pl.col("waiting").fill_null(False), pl.col("reference_end") <= pl.lit(settings.closed, pl.Int32)
     farms = farms.with_columns(waiting, opening=waiting & owed.fill_null(True))
 
-    first, start = pl.col("first_year"), pl.col("start")
     opens = pl.date(first - 1, OPENING_MONTH, 1)
     possible = (first - start.dt.year()).is_between(0, 2)
     return farms, [
@@ -136,9 +134,8 @@ def with_years(farms: pl.DataFrame, factors: Factors, settings: Settings) -> pl.
     blank = pl.coalesce("blank_year", pl.lit(options["blank_year"], pl.Boolean), False).cast(pl.Int32)
     # The project's first campaign goes with the project's start, not with a farm's own.
     shared = pl.when(pl.col("start") == settings.start).then(pl.lit(options["first_campaign"], pl.Int32))
-    after_end = pl.min_horizontal("end", pl.when(~pl.col("successor_continues")).then("handed_over_on")).dt.offset_by(
-        "1d"
-    )
+    stops = pl.min_horizontal("end", pl.when(~pl.col("successor_continues")).then("handed_over_on"))
+    after_end = stops.dt.offset_by("1d")
     last_whole = after_end.dt.year() - (after_end.dt.month() < OPENING_MONTH).cast(pl.Int32)
     return (
         farms.with_columns(first_year=pl.coalesce("first_campaign", shared, pl.col("start").dt.year() + 1))
@@ -188,11 +185,6 @@ def system_years(systems: pl.DataFrame) -> pl.DataFrame:
     """The due years of each system, with the keys that rows take from them."""
     due = due_years(systems, *SYSTEM, "late", "opening", *PLACE).with_row_index(CAMPAIGN_KEY)
     return left_join(due, due.select(FARM_YEAR).unique(maintain_order=True).with_row_index(YEAR_KEY), FARM_YEAR)
-
-
-def year_keys(due: pl.DataFrame) -> pl.DataFrame:
-    """A row per farm and year of `system_years`, with its key."""
-    return due.select(*FARM_YEAR, YEAR_KEY).unique(YEAR_KEY)
 
 
 def counted(rows: pl.DataFrame, years: pl.DataFrame, on: list[str]) -> Checked:

@@ -154,10 +154,9 @@ def harvested(
     rows: pl.DataFrame, weighings: pl.DataFrame, frames: Frames, farms: pl.DataFrame, factors: Factors
 ) -> Checked:
     """The farm's own plots, with their dry yield."""
-    known = species.catalogue(factors)
     rows, cover_findings = covers.with_biomass(rows, weighings, frames["crops"], farms, factors)
     parameters = ("residue_table", "amg_role", "usual_moisture_pct", "export_frac", "stubble_frac", "ley")
-    rows = species.with_parameters(species.unmixed(rows, factors), known, *parameters, "highest_t_dm_ha")
+    rows = species.with_parameters(species.unmixed(rows, factors), factors, *parameters, "highest_t_dm_ha")
     rows = biomass.with_assumed_moisture(rows, frames)
     cover, typed = pl.col("residue_table") == "cover_crops", pl.col("yield_from") == "typed"
     moisture, usual = pl.col("assumed_moisture_pct"), pl.col("usual_moisture_pct")
@@ -173,8 +172,8 @@ def harvested(
     )
     tables = calculation(factors, cover_weighings=weighings)
     rows = tables.fill(PLOTS, with_blanks(rows, "sown_frac", "bound_t_ha"), after="bound_t_ha", until="marketed_t")
-    yield_findings = yields.impossible(rows, known)
-    rows, biomass_findings = biomass.bounded(rows, frames, known, factors)
+    yield_findings = yields.impossible(rows, species.catalogue(factors))
+    rows, biomass_findings = biomass.bounded(rows, frames, factors)
     listed, own = pl.col("species").is_not_null(), pl.col("system_moisture_pct").is_not_null()
     exportable = (pl.col("export_frac") > 0) | (IS_MAIN & (pl.col("stubble_frac") < 1))
     findings = [
@@ -212,6 +211,6 @@ def with_returns(plots: pl.DataFrame, depths: pl.DataFrame, factors: Factors) ->
     """Add what each plot returns to the soil: `residue_n_kg` and, where AMG knows the crop, `humified_t_c`."""
     rows = plots.select(*_COLUMNS, "residues_exported", "regional_exported_frac")
     parameters = ("amg_crop", "profile_crop", "amg_index", *AMG_FACTORS, *RESIDUE_FACTORS)
-    rows = species.with_parameters(rows, species.catalogue(factors), *parameters)
+    rows = species.with_parameters(rows, factors, *parameters)
     rows = calculation(factors).fill(PLOTS, left_join(rows, depths, CAMPAIGN_KEY), after="marketed_t")
     return rows.select(*_COLUMNS, *_LATER)

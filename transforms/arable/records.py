@@ -25,10 +25,9 @@ from _glane.transforms.arable import (
     regional,
     regional_crops,
     rotation,
-    species,
 )
 from _glane.transforms.arable.checks import Checked
-from _glane.transforms.arable.frames import CAMPAIGN_KEY, FARM_YEAR, PARCEL_KEY, SYSTEM
+from _glane.transforms.arable.frames import CAMPAIGN_KEY, FARM_YEAR, PARCEL_KEY, SYSTEM, YEAR_KEY
 from _glane.transforms.arable.links import calculation
 from _glane.transforms.joins import anti_join, left_join
 
@@ -67,7 +66,6 @@ def begun(rows: pl.DataFrame, farms: pl.DataFrame) -> pl.DataFrame:
 
 
 def read_records(frames: Frames, factors: Factors, settings: Settings) -> Records:
-    known = species.catalogue(factors)
     farms, farm_findings = periods.farm_calendars(frames, factors, settings)
     systems, system_findings = periods.system_calendars(frames["systems"], farms)
     depth = pl.col("depth_cm")
@@ -75,7 +73,7 @@ def read_records(frames: Frames, factors: Factors, settings: Settings) -> Record
     declared = pac.declared_parcels(frames["pac_parcels"], factors)
 
     due = periods.system_years(systems)
-    year_keys = periods.year_keys(due)
+    year_keys = due.select(*FARM_YEAR, YEAR_KEY).unique(YEAR_KEY)
     sown, own_parcels, sown_findings = plots.sown(frames, due, declared, factors)
     weighings = covers.weighings(frames["cover_samples"], factors)
     own, yield_findings = plots.harvested(sown.filter(~pl.col("regional")), weighings, frames, farms, factors)
@@ -109,37 +107,22 @@ def read_records(frames: Frames, factors: Factors, settings: Settings) -> Record
     organic, organic_findings = applied("organic_applications", assumed.organic)
     organic, content_findings = applications.organic(organic, offered, factors, campaigns)
     spread = {**frames, "liming": applications.reviewed(frames["liming"], offered)}
-    limed, liming_findings = liming.limings(spread, campaigns, systems, farms, factors)
-    supplied = ["farm_id", "supplier_product"]
-    named = pl.concat(each.select(supplied).drop_nulls() for each in (mineral, organic, limed))
-    unreviewed = applications.unreviewed_footprints(frames)
-    footprints = pl.concat([offered.join(named, on=supplied, how="semi"), unreviewed])
+    limed, liming_findings = liming.limings(spread, campaigns, systems, factors)
+    footprints, footprint_findings = applications.used_footprints(frames, [mineral, organic, limed], factors)
+    weighted, rotation_findings = rotation.filled(frames["rotations"], campaigns, grown, mineral, organic, factors)
 
     findings = [
         *(*farm_findings, *system_findings, *sown_findings, *yield_findings, *practice_findings, *assumed.findings),
         *(*campaign_findings, *planting_findings),
         *(*mineral_findings, *nutrient_findings, *organic_findings, *content_findings, *liming_findings),
-        applications.unfit_footprints(footprints, factors),
-        applications.UNREVIEWED.at(unreviewed, "critical_review"),
-        *guards.applications(grown, mineral, organic, known, farms, frames["farm_years"]),
+        *footprint_findings,
+        *guards.applications(grown, mineral, organic, frames, factors),
         guards.area_rises(years, systems),
         guards.moved_parcels(sown, systems),
-        *guards.crops(grown, known, farms, systems, due),
+        *guards.crops(grown, farms, systems, due, factors),
         guards.area_falls(due.drop(PLACE), campaigns, frames["farm_years"]),
+        *rotation_findings,
     ]
-    tables = {**assumed.tables, "cover_weighings": weighings, "plots": grown, "system_areas": campaigns}
+    tables = {**assumed.tables, **weighted, "cover_weighings": weighings, "plots": grown, "system_areas": campaigns}
     tables |= {"mineral_doses": mineral, "organic_doses": organic, "lime_doses": limed}
-    weighted, rotation_findings = rotation.filled(frames, tables, factors)
-    tables |= weighted
-    return Records(
-        farms,
-        systems,
-        years,
-        campaigns,
-        declared,
-        grown,
-        footprints,
-        practices,
-        tables,
-        [*findings, *rotation_findings],
-    )
+    return Records(farms, systems, years, campaigns, declared, grown, footprints, practices, tables, findings)

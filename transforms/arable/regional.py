@@ -74,21 +74,15 @@ def described(systems: pl.DataFrame, sown: pl.DataFrame, frames: Frames, factors
     unfed = wanted.filter(pl.col("organic_farming").is_null())
     if unfed.height:
         grown = semi_join(sown, unfed, SYSTEM).filter(IS_MAIN, IN_PROJECT)
-        grown = species.with_parameters(grown, species.catalogue(factors), "usually_fertilised")
-        fed = semi_join(
-            grown, _nitrogen(semi_join(frames["mineral_applications"], unfed, ["farm_id"]), factors), PARCEL_YEAR
-        )
+        grown = species.with_parameters(grown, factors, "usually_fertilised")
+        contents = factors.table("mineral_fertilisers").select("product", "n_frac")
+        spread = left_join(semi_join(frames["mineral_applications"], unfed, "farm_id"), contents, "product")
+        fed = semi_join(grown, spread.filter(pl.coalesce("n_pct", "n_frac") > 0), PARCEL_YEAR)
         unfed = anti_join(grown.filter("usually_fertilised"), fed, SYSTEM)
     organic = pl.coalesce("organic_farming", "unfed")
     return with_flag(wanted, unfed, SYSTEM, "unfed").with_columns(
         farming=label((organic, "organic"), otherwise="conventional")
     )
-
-
-def _nitrogen(applications: pl.DataFrame, factors: Factors) -> pl.DataFrame:
-    """Those that bring mineral nitrogen."""
-    contents = factors.table("mineral_fertilisers").select("product", "n_frac")
-    return left_join(applications, contents, "product").filter(pl.coalesce("n_pct", "n_frac") > 0)
 
 
 @skip_if_empty("wanted")
@@ -158,7 +152,7 @@ def as_plots(crops: pl.DataFrame, factors: Factors) -> Checked:
     origin, one = pl.lit("regional"), pl.lit(1, pl.UInt32)
     rows = pl.concat(parts, how="diagonal").with_columns(area_from=origin, yield_from=origin, species_count=one)
     rows, findings = species.named(rows, factors)
-    rows = species.with_parameters(rows, species.catalogue(factors), "residue_table", "amg_role", "usual_moisture_pct")
+    rows = species.with_parameters(rows, factors, "residue_table", "amg_role", "usual_moisture_pct")
     rows = with_blanks(rows, "moisture_pct", "system_moisture_pct", "sampled_t_ha", "bound_t_ha")
     return calculation(factors).fill(PLOTS, rows, after="sampled_t_ha", until="marketed_t"), findings
 

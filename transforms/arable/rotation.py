@@ -8,7 +8,6 @@ from polars import Expr
 
 from _glane.contracts.factors import Factors
 from _glane.contracts.findings import PLACE, error, warning
-from _glane.contracts.tables import Frames
 from _glane.contracts.trail import Source, line, rows
 from _glane.transforms.arable import plots, species
 from _glane.transforms.arable.caching import skip_if_empty
@@ -21,7 +20,6 @@ from _glane.transforms.joins import anti_join, repeated, semi_join, with_flag
 
 _CROP = [*SYSTEM, "crop"]
 _CROP_PERIOD = [*_CROP, "period"]
-_RECORDS = ("plots", "mineral_doses", "organic_doses")
 
 NO_FREQUENCY = error(
     "missing_frequency",
@@ -131,14 +129,8 @@ def with_rotated(campaigns: pl.DataFrame, rotations: pl.DataFrame) -> pl.DataFra
     return campaigns.with_columns(pl.col("rotated") & ~pl.col("planted") & (pl.col("reference") != "generic"))
 
 
-def filled(frames: Frames, tables: Frames, factors: Factors) -> Filled:
-    """`tables` holds the campaigns, the plots and the doses."""
-    grown, mineral, organic = (tables[name] for name in _RECORDS)
-    return _filled(frames["rotations"], tables["system_areas"], grown, mineral, organic, factors)
-
-
 @skip_if_empty("rotations")
-def _filled(
+def filled(
     rotations: pl.DataFrame,
     campaigns: pl.DataFrame,
     grown: pl.DataFrame,
@@ -148,9 +140,9 @@ def _filled(
 ) -> Filled:
     unused = REGIONAL_MIX.at(once_per(semi_join(rotations, campaigns.filter(reference="generic"), SYSTEM), "system_id"))
     campaigns = campaigns.filter("rotated")
-    recorded = (semi_join(each, campaigns, CAMPAIGN_KEY) for each in (grown, mineral, organic))
-    tables = calculation(factors, system_areas=campaigns, **dict(zip(_RECORDS, recorded, strict=True)))
-    main = tables["plots"].filter(IS_MAIN).drop_nulls("species")
+    grown, mineral, organic = (semi_join(each, campaigns, CAMPAIGN_KEY) for each in (grown, mineral, organic))
+    tables = calculation(factors, system_areas=campaigns, plots=grown, mineral_doses=mineral, organic_doses=organic)
+    main = grown.filter(IS_MAIN).drop_nulls("species")
     parcels = tables.fill(PARCELS, main.select(*SYSTEM_YEAR, "parcel_id", "period", "crop"))
     pooled = tables.fill(CROPS, parcels.select(_CROP_PERIOD).unique(maintain_order=True))
 

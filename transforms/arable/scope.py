@@ -114,14 +114,10 @@ def _shared_fuel(aside: pl.DataFrame, kept: Frames) -> pl.DataFrame:
     """Method A is for a farm with no other enterprise (6.1.2.1), and B sets only the herd's grass apart."""
     method, kind = pl.col("fuel_method"), pl.col("kind")
     worked = aside.select("farm_id", "use", "kind").filter(kind != "unfarmed").join(kept["farms"], on="farm_id")
+    invoiced = worked.filter((method == "A") | ((method == "B") & (kind != "grass")))
     unplaced = kept["operations"].filter(pl.col("parcel_id").is_null())
     shared = pl.concat(
-        [
-            semi_join(
-                worked.filter((method == "A") | ((method == "B") & (kind != "grass"))), kept["fuel"], ["farm_id"]
-            ),
-            semi_join(worked.filter(method == "C"), unplaced, ["farm_id"]),
-        ]
+        [semi_join(invoiced, kept["fuel"], "farm_id"), semi_join(worked.filter(method == "C"), unplaced, "farm_id")]
     )
     farms = shared.group_by("farm_id", "fuel_method", *PLACE).agg(uses=pl.col("use").unique().sort())
     return SHARED_FUEL.at(farms.sort("farm_id"), "fuel_method")

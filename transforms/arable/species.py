@@ -94,14 +94,14 @@ def catalogue(factors: Factors) -> pl.DataFrame:
     return species.cast({"residue_table": pl.Enum(list(_TABLES.values())), "amg_role": ROLES}).rechunk()
 
 
-def with_parameters(rows: pl.DataFrame, known: pl.DataFrame, *columns: str) -> pl.DataFrame:
+def with_parameters(rows: pl.DataFrame, factors: Factors, *columns: str) -> pl.DataFrame:
     """Add columns of the catalogue to rows that are `named`."""
-    return first_match(rows, known.select("species", *columns), "species")
+    return first_match(rows, catalogue(factors).select("species", *columns), "species")
 
 
 @cached_per_factors
 def _vocabulary(factors: Factors, *roles: str) -> crop_names.Vocabulary:
-    return crop_names.vocabulary({key: name for role in roles for key, name in spellings(factors, role).items()})
+    return {crop_names.words(key): name for role in roles for key, name in spellings(factors, role).items()}
 
 
 def _taken_for_grain(typed: str, crop: str, factors: Factors) -> bool:

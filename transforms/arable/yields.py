@@ -3,8 +3,8 @@
 import polars as pl
 
 from _glane.contracts.findings import PLACE, error
-from _glane.transforms.arable import species
 from _glane.transforms.arable.frames import IS_MAIN
+from _glane.transforms.joins import first_match
 
 # Bounds of checks, in t DM/ha, for what has none in crop_profiles.
 _MOST_CROP_T_HA = 30.0
@@ -12,7 +12,7 @@ _MOST_CATCH_T_HA = 15.0
 _MOST_COVER_T_HA = 10.0
 # Beyond this many times a crop's highest usual yield lies no record: for wheat, 20 t/ha.
 _BEYOND_RECORD = 1.5
-_QUINTALS_PER_T = 10
+QUINTALS_PER_T = 10
 
 IN_QUINTALS = error(
     "yield_in_quintals",
@@ -45,8 +45,8 @@ def impossible(plots: pl.DataFrame, known: pl.DataFrame) -> list[pl.DataFrame]:
     limits = known.select("species", "lowest_t_dm_ha", highest=highest_usual())
     rows = plots.select("farm_id", "crop", "species", "yield_t_ha", "dry_t_ha", *PLACE)
     dry, highest = pl.col("dry_t_ha"), pl.col("highest")
-    rows = species.with_parameters(rows, limits, "lowest_t_dm_ha", "highest").filter(dry > highest * _BEYOND_RECORD)
-    rows = rows.with_columns(most=highest * _BEYOND_RECORD)
-    usual = (dry / _QUINTALS_PER_T).is_between(pl.col("lowest_t_dm_ha").fill_null(0), highest)
+    most = highest * _BEYOND_RECORD
+    rows = first_match(rows, limits, "species").filter(dry > most).with_columns(most=most)
+    usual = (dry / QUINTALS_PER_T).is_between(pl.col("lowest_t_dm_ha").fill_null(0), highest)
     quintals = usual & pl.col("yield_t_ha").is_not_null()
     return [IN_QUINTALS.at(rows.filter(quintals), "yield_t_ha"), IMPOSSIBLE.at(rows.filter(~quintals), "yield_t_ha")]

@@ -61,16 +61,14 @@ def estimate(paths: Sequence[Path], department: str | None) -> Screening:
     factors = shipped.load(METHOD.name, factor_tables(METHOD))[0]
     read = reading.read(paths, _PROJECT, factors)
     empty = {name: table.empty() for name, table in METHOD.inputs.items()}
-    land = parcels({**empty, **read.frames, "farms": empty["farms"]}, factors)
-    farms = _described(
-        read.frames["farms"].with_columns(pl.col("department").fill_null(pl.lit(department))), land.crops
-    )
-    crops = semi_join(land.crops, land.crops.filter(IS_LAST, IS_MAIN).drop_nulls("crop"), _FARM)
+    land, on_land = parcels({**empty, **read.frames, "farms": empty["farms"]}, factors)
+    farms = _described(read.frames["farms"].with_columns(pl.col("department").fill_null(pl.lit(department))), land)
+    crops = semi_join(land, land.filter(IS_LAST, IS_MAIN).drop_nulls("crop"), _FARM)
     crops = semi_join(crops, crops.filter(IS_MAIN).drop_nulls("crop"), ["farm_id", "year", "parcel_id"])
 
     tables = {"crops": crops} | {name: read.frames[name] for name in (gaps.MINERAL, gaps.ORGANIC)}
     estimates = _estimates(farms, tables, factors)
-    findings = gather(land.findings)
+    findings = gather(on_land)
     on_files = read.findings.filter(pl.col("farm_id").is_null())
     bare = anti_join(read.frames["farms"], crops, _FARM)
     problems = gather(

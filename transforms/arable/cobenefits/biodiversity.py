@@ -24,7 +24,7 @@ def covers(base: BaseFrames) -> pl.DataFrame:
     areas = {"main_ha": pl.when(main).then(AREA).otherwise(0), "others_ha": pl.when(~main).then(AREA).otherwise(0)}
     rows = with_totals(plots.filter(~main), plots, PARCEL_KEY, **areas)
     rows = rows.with_columns(AREA * (pl.col("main_ha") / pl.col("others_ha")).clip(None, 1))
-    rows = species.with_parameters(rows, species.catalogue(base.factors), "crop")
+    rows = species.with_parameters(rows, base.factors, "crop")
     return left_join(rows, base.systems.drop("area_ha"), CAMPAIGN_KEY)
 
 

@@ -7,12 +7,11 @@ from _glane.contracts.factors import Factors
 from _glane.transforms import cobenefits
 from _glane.transforms.arable.caching import table_by
 from _glane.transforms.arable.cobenefits.base_frames import AREA, FARMED, BaseFrames
+from _glane.transforms.arable.doses import NUTRIENTS
 from _glane.transforms.arable.frames import CAMPAIGN_KEY, FARM_YEAR, SYSTEM_YEAR, unplaced
 from _glane.transforms.joins import left_join
 from _glane.transforms.sums import mean_or_null, sum_or_null
 from _glane.transforms.units import PER_CENT
-
-_NUTRIENTS = ("n", "p2o5", "k2o")
 
 
 def practice_factor(factors: Factors) -> pl.Expr:
@@ -68,7 +67,7 @@ def fertiliser_energy(base: BaseFrames) -> None:
         return
     n, p2o5, k2o = (
         pl.when(pl.col(f"{each}_kg") == 0).then(0.0).otherwise(pl.col(f"{each}_kg") * pl.col(f"mj_per_kg_{each}"))
-        for each in _NUTRIENTS
+        for each in NUTRIENTS
     )
     doses = left_join(base.tables["mineral_doses"], table, "product").with_columns(mj=n + p2o5 + k2o)
     base.by_system(base.per_system_ha(doses, fertiliser_energy=pl.col("mj")), "fertiliser_energy")

@@ -48,9 +48,8 @@ def _with_answers(rows: pl.DataFrame, answers: Mapping[str, Mapping[str, float]]
     by_column: dict[str, dict[str, float]] = defaultdict(dict)
     for name in rows["name"].drop_nulls().unique() if answers else ():
         if (answer := answers.get(fold(name))) is not None:
-            for column, value in (
-                dict(zip(MineralNames.columns, parsed(name).formula, strict=True)) | {**answer}
-            ).items():
+            formula = dict(zip(MineralNames.columns, parsed(name).formula, strict=True))
+            for column, value in {**formula, **answer}.items():
                 if value is not None:
                     by_column[column][name] = value
     by_column["n_kg_t"] = {name: value * KG_T_PER_PCT for name, value in by_column["n_pct"].items()}

@@ -1,6 +1,7 @@
 """The arable forecast: the levers of tables 1 to 4, and the columns of their plan."""
 
 from dataclasses import replace
+from functools import partial
 
 import polars as pl
 
@@ -49,7 +50,7 @@ _LEVERS = (
     Lever(
         "yield",
         "Évolution du rendement",
-        cropping.yields,
+        partial(cropping.scaled_yields, role="main"),
         Size("% more yield, or less if negative", "% de rendement", -100, 100),
         takes=_WHERE,
     ),
@@ -66,7 +67,7 @@ _LEVERS = (
     Lever(
         "cover_biomass",
         "Biomasse des couverts",
-        cropping.cover_biomass,
+        partial(cropping.scaled_yields, role="cover"),
         Size("% more biomass in the covers already sown", "% de biomasse en plus", maximum=500),
         takes=_WHERE,
         trial={"size": 25},

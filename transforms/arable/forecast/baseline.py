@@ -17,6 +17,7 @@ from _glane.contracts.settings import Settings
 from _glane.contracts.tables import Frames
 from _glane.transforms.arable import farming, periods, regional, scope
 from _glane.transforms.arable.applications import mineral_by_mass, organic_by_mass
+from _glane.transforms.arable.doses import NUTRIENTS
 from _glane.transforms.arable.forecast import declarations, energy
 from _glane.transforms.arable.forecast.parcels import MINERAL, ORGANIC
 from _glane.transforms.arable.frames import IN_REFERENCE, IS_MAIN, PARCEL_YEAR, SYSTEM, SYSTEM_YEAR
@@ -25,7 +26,6 @@ from _glane.transforms.joins import left_join
 from _glane.transforms.plans import each_year
 from _glane.transforms.units import PER_CENT
 
-_NUTRIENTS = ("n", "p2o5", "k2o")
 _PARCEL = [*SYSTEM, "parcel_id"]
 
 NO_REFERENCE = error(
@@ -181,8 +181,8 @@ def _usual_parcels(records: Records, kept: Frames, weights: pl.DataFrame, factor
 
     mineral = mineral_by_mass(kept["mineral_applications"], factors)
     mineral = doses(mineral, "mineral_doses", "dose_kg_ha", "product_kg_ha", MINERAL)
-    contents = factors.table("mineral_fertilisers").select("product", *(f"{each}_frac" for each in _NUTRIENTS))
-    stated = (pl.col(f"{each}_pct").fill_null(pl.col(f"{each}_frac") * PER_CENT) for each in _NUTRIENTS)
+    contents = factors.table("mineral_fertilisers").select("product", *(f"{each}_frac" for each in NUTRIENTS))
+    stated = (pl.col(f"{each}_pct").fill_null(pl.col(f"{each}_frac") * PER_CENT) for each in NUTRIENTS)
     mineral = left_join(mineral, contents, "product").with_columns(stated).select(mineral.columns)
     organic = organic_by_mass(kept["organic_applications"], factors)
     organic = doses(organic, "organic_doses", "dose_t_ha", "product_t_ha", ORGANIC)

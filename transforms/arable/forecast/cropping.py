@@ -67,19 +67,11 @@ def plantation(draft: Frames, plan: pl.DataFrame, _factors: Factors) -> Change:
     }, parcels
 
 
-def _scaled(draft: Frames, parcels: pl.DataFrame, which: pl.Expr) -> Change:
-    rows = with_share(draft["crops"], parcels)
-    more = pl.when(which).then(_SHARE).fill_null(0)
+def scaled_yields(draft: Frames, plan: pl.DataFrame, _factors: Factors, *, role: str) -> Change:
+    rows = with_share(draft["crops"], chosen(draft, plan))
+    more = pl.when(role=role).then(_SHARE).fill_null(0)
     reached = rows.filter(more != 0).with_columns(treated_ha=_AREA)
     return {"crops": rows.with_columns(pl.col("yield_t_ha") * (1 + more)).drop("share")}, reached
-
-
-def yields(draft: Frames, plan: pl.DataFrame, _factors: Factors) -> Change:
-    return _scaled(draft, chosen(draft, plan), IS_MAIN)
-
-
-def cover_biomass(draft: Frames, plan: pl.DataFrame, _factors: Factors) -> Change:
-    return _scaled(draft, chosen(draft, plan), pl.col("role") == "cover")
 
 
 def residues(draft: Frames, plan: pl.DataFrame, _factors: Factors) -> Change:

@@ -21,6 +21,7 @@ from _glane.transforms.units import PER_CENT
 
 AVERAGE_NITROGEN = "Engrais azoté moyen"
 _SHARE = pl.col("share")
+_DOSES = {"mineral": pl.col("dose_kg_ha"), "organic": pl.col("dose_t_ha")}
 
 
 def dose(draft: Frames, plan: pl.DataFrame, _factors: Factors) -> Change:
@@ -28,15 +29,14 @@ def dose(draft: Frames, plan: pl.DataFrame, _factors: Factors) -> Change:
     return {"mineral": less_nitrogen(with_share(draft["mineral"], parcels), _SHARE).drop("share")}, parcels
 
 
-def _switched(
-    rows: pl.DataFrame, parcels: pl.DataFrame, dose: str, which: pl.Expr, **values: pl.Expr
-) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """The share of `which` applications takes these `values`. Returns the rows, and the parcels that had any."""
+def _switched(draft: Frames, plan: pl.DataFrame, table: str, which: pl.Expr, **values: pl.Expr) -> Change:
+    """The share of `which` applications takes these `values`. It reaches the parcels that had any."""
+    rows, parcels, dose = draft[table], chosen(draft, plan), _DOSES[table]
     shared = with_share(rows, parcels, "plan_equipment", "plan_incorporation")
     shared = shared.with_columns(share=pl.when(which).then(_SHARE))
-    moved = shared.drop_nulls("share").with_columns(pl.col(dose) * _SHARE).with_columns(**values)
-    left = shared.with_columns(pl.col(dose) * (1 - _SHARE.fill_null(0)))
-    return pl.concat([left, moved], how="vertical_relaxed").select(rows.columns), having(parcels, moved)
+    moved = shared.drop_nulls("share").with_columns(dose * _SHARE).with_columns(**values)
+    left = shared.with_columns(dose * (1 - _SHARE.fill_null(0)))
+    return {table: pl.concat([left, moved], how="vertical_relaxed").select(rows.columns)}, having(parcels, moved)
 
 
 def form(draft: Frames, plan: pl.DataFrame, factors: Factors) -> Change:
@@ -50,38 +50,32 @@ def form(draft: Frames, plan: pl.DataFrame, factors: Factors) -> Change:
         return {}, plan.clear()
     volatile = pl.col("volatilised_frac") > new["volatilised_frac"]
     worse = products.filter(volatile | (pl.col("product") == AVERAGE_NITROGEN))["product"].implode()
-    mineral, parcels = _switched(
-        draft["mineral"],
-        chosen(draft, plan),
-        "dose_kg_ha",
+    return _switched(
+        draft,
+        plan,
+        "mineral",
         HAS_NITROGEN & STRAIGHT & pl.col("product").is_in(worse),
         product=pl.lit(new["product"]),
         dose_kg_ha=NITROGEN_KG_HA / new["n_frac"],
         supplier_product=pl.lit(None, pl.String),
         **{f"{each}_pct": pl.lit(new[f"{each}_frac"], pl.Float64) * PER_CENT for each in ("n", "p2o5", "k2o")},
     )
-    return {"mineral": mineral}, parcels
-
-
-def _flagged(draft: Frames, plan: pl.DataFrame, flag: str) -> Change:
-    which = HAS_NITROGEN & pl.col(flag).ne_missing(True)
-    mineral, parcels = _switched(draft["mineral"], chosen(draft, plan), "dose_kg_ha", which, **{flag: pl.lit(True)})
-    return {"mineral": mineral}, parcels
 
 
 def inhibitor(draft: Frames, plan: pl.DataFrame, _factors: Factors) -> Change:
-    return _flagged(draft, plan, "inhibitor")
+    which = HAS_NITROGEN & pl.col("inhibitor").ne_missing(True)
+    return _switched(draft, plan, "mineral", which, inhibitor=pl.lit(True))
 
 
 def burial(draft: Frames, plan: pl.DataFrame, _factors: Factors) -> Change:
-    return _flagged(draft, plan, "buried")
+    which = HAS_NITROGEN & pl.col("buried").ne_missing(True)
+    return _switched(draft, plan, "mineral", which, buried=pl.lit(True))
 
 
 def organic_burial(draft: Frames, plan: pl.DataFrame, _factors: Factors) -> Change:
     technique = {name: pl.coalesce(f"plan_{name}", name) for name in ("equipment", "incorporation")}
     differs = pl.any_horizontal(value.ne_missing(pl.col(name)) for name, value in technique.items())
-    organic, parcels = _switched(draft["organic"], chosen(draft, plan), "dose_t_ha", differs, **technique)
-    return {"organic": organic}, parcels
+    return _switched(draft, plan, "organic", differs, **technique)
 
 
 def liming(draft: Frames, plan: pl.DataFrame, factors: Factors) -> Change:

@@ -47,14 +47,8 @@ def inquire(
     recorded, energy = cells.of(tables, campaigns), Energy(tables)
     fields = rotations.weighted(recorded, tables)
     stocks = supplied.own_gains(tables, campaigns)
-    feeding = tables[protein.REDUCTIONS.name].select("farm_id").unique()
-    farms = _Farms(
-        tables,
-        Practices(fields, tables["systems"].select(*SYSTEM, "depth_cm"), feeding, factors),
-        Systems(tables, fields.campaigns, stocks.select(*SYSTEM, "own_gain_t_c_ha")),
-        energy,
-        _areas(tables, fields.campaigns),
-    )
+    systems = Systems(tables, fields.campaigns, stocks.select(*SYSTEM, "own_gain_t_c_ha"))
+    farms = _Farms(tables, Practices(fields, tables), systems, energy, _areas(tables, fields.campaigns))
     return Inquiry(
         changes=[
             *changes.in_fields(fields, levers, factors),

@@ -69,11 +69,8 @@ CAUSES = (
 # The levers that may give each term, where only a tool has computed it.
 TERM_LEVERS = {
     "fertilisation": tuple(
-        dict.fromkeys(
-            lever for each in (MIX, DOSE, FORM, INHIBITOR, BURIAL, SPREADING, LIMING) for lever in each.levers
-        )
-    )
-    + STOCKS.levers,
+        lever for each in (MIX, DOSE, FORM, INHIBITOR, BURIAL, SPREADING, LIMING, STOCKS) for lever in each.levers
+    ),
     "soil_carbon": STOCKS.levers,
     "fuel": FUEL.levers,
     "farm_drying": DRYING.levers,

@@ -53,8 +53,6 @@ class _Use:
 
     def sign(self, doubt: Doubt, rows: pl.DataFrame, *told: str) -> pl.DataFrame:
         scope = [*self.key[1:], "year"]
-        if rows.is_empty():
-            return doubt.at(rows, self.cause)
         subject = d.subject(*told, *scope).replace("", "Total")
         return doubt.at(rows.with_columns(subject), c.equal(self.cause), scope=scope)
 

@@ -47,8 +47,8 @@ class _Check:
     system: pl.Expr | None = None
 
 
-def _per(name: str, whole: str, scale: float = 1) -> Callable[[Side], pl.Expr]:
-    return lambda side: scale * ratio(side(name), side(whole))
+def _per(name: str, whole: str, scale: float = 1, otherwise: float | None = None) -> Callable[[Side], pl.Expr]:
+    return lambda side: scale * ratio(side(name), side(whole)).fill_null(pl.lit(otherwise, pl.Float64))
 
 
 def _nitrogen(f: Factors) -> Iterator[_Check]:
@@ -67,14 +67,12 @@ def _nitrogen(f: Factors) -> Iterator[_Check]:
     least, table = f["doubt_least_nitrogen_kg_ha"], "mineral_doses"
     year, crop = falls("doubt_year_nitrogen_ratio", least), falls("doubt_crop_nitrogen_ratio", least)
     yield _Check(d.NITROGEN, c.DOSE, table, dose, year, crop, falls("doubt_nitrogen_ratio"))
-    heavy = _before("n_kg") > f["doubt_most_nitrogen_kg_ha"]
-    yield _Check(d.HEAVY_NITROGEN, c.DOSE, table, dose, crop=heavy & (_after("n_kg") < _before("n_kg")) & ~crop)
+    heavy, lower = _before("n_kg") > f["doubt_most_nitrogen_kg_ha"], _after("n_kg") < _before("n_kg")
+    yield _Check(d.HEAVY_NITROGEN, c.DOSE, table, dose, crop=heavy & lower & ~crop)
     less = _after("n_kg") < _before("n_kg") * (1 - f["doubt_ordinary_frac"])
     thinner = less & (_before("passes_ha") - _after("passes_ha") > f["doubt_passes"])
     yield _Check(d.FEWER_PASSES, c.DOSE, table, lambda side: side("passes_ha"), thinner, thinner)
-    bare = (_before("treated_ha") - _after("treated_ha") > f["doubt_ordinary_frac"]) & (
-        _after("n_kg") < _before("n_kg")
-    )
+    bare = lower & (_before("treated_ha") - _after("treated_ha") > f["doubt_ordinary_frac"])
     yield _Check(d.UNTREATED, c.DOSE, table, lambda side: PER_CENT * side("treated_ha"), bare, bare)
     making = _per("making_kgco2e", "n_kg")
     lighter = making(_after) < making(_before) * f["doubt_halved_ratio"]
@@ -131,10 +129,7 @@ def _organic(f: Factors) -> Iterator[_Check]:
         ("organic_unabated_kg", "organic_listed_lost_kg", False),
         ("organic_t_c", "organic_listed_t_c", True),
     ):
-
-        def analysis(side: Side, own: str = own, listed: str = listed) -> pl.Expr:
-            return PER_CENT * ratio(side(own), side(listed)).fill_null(1)
-
+        analysis = _per(own, listed, PER_CENT, otherwise=1)
         low, high = (_before, _after) if gains_by_rising else (_after, _before)
         other = analysis(low) < analysis(high) * f["doubt_analysis_ratio"]
         yield _Check(d.ANALYSES, c.CONTENTS, table, analysis, other, other)
@@ -159,8 +154,6 @@ def signs(fields: Fields, factors: Factors) -> list[pl.DataFrame]:
 
 
 def _sign(doubt: Doubt, rows: pl.DataFrame, change: str, **fixed: object) -> pl.DataFrame:
-    if rows.is_empty():
-        return doubt.at(rows, change)
     scope = [name for name in _SCOPE if name in rows]
     return doubt.at(rows.with_columns(d.subject(*scope)), change, scope=scope, **fixed)
 

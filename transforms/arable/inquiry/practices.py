@@ -8,7 +8,7 @@ import polars as pl
 
 from _glane.contracts.factors import Factors
 from _glane.contracts.inquiry import Undoing
-from _glane.transforms.arable import species
+from _glane.transforms.arable import protein, species
 from _glane.transforms.arable.crops import AMG_FACTORS, PLOTS, RESIDUE_FACTORS
 from _glane.transforms.arable.frames import CAMPAIGN_KEY, IN_PROJECT, IN_REFERENCE, SYSTEM
 from _glane.transforms.arable.inquiry import causes as c
@@ -24,7 +24,8 @@ from _glane.transforms.arable.inquiry.cells import (
     ratios,
 )
 from _glane.transforms.arable.links import calculation
-from _glane.transforms.joins import PairKeys, first_match, inner_join, left_join, with_totals
+from _glane.transforms.calculation import Calculation
+from _glane.transforms.joins import PairKeys, first_match, inner_join, left_join, semi_join, with_totals
 
 # The sums of a system's year, each with those of a cell that make it.
 TOTALS = {
@@ -61,11 +62,7 @@ class Moved:
 @dataclass(frozen=True)
 class Practices:
     fields: Fields
-    # `SYSTEM` and `depth_cm`.
-    systems: pl.DataFrame
-    # The farms that claim protein.
-    feeding: pl.DataFrame
-    factors: Factors
+    tables: Calculation
 
     @cached_property
     def _cells(self) -> pl.DataFrame:
@@ -84,7 +81,8 @@ class Practices:
         rows = pl.concat([fields.cells.with_columns(sown=True).select(columns), absent.select(columns)], rechunk=True)
         rows = rows.with_columns(ratio(pl.col(n), pl.col(p.per)).alias(f"{n}_own") for n, p in PARTS.items())
         rows = rows.with_columns(pl.col(sums) * pl.col("sown"))
-        depths = left_join(fields.campaigns.select(*SYSTEM, SYSTEM_KEY), self.systems, SYSTEM)
+        depths = self.tables["systems"].select(*SYSTEM, "depth_cm")
+        depths = left_join(fields.campaigns.select(*SYSTEM, SYSTEM_KEY), depths, SYSTEM)
         return self._with_returns(first_match(rows, depths.select(SYSTEM_KEY, "depth_cm"), SYSTEM_KEY))
 
     @cached_property
@@ -135,12 +133,9 @@ class Practices:
         pairs = PairKeys(pairs.own, _nth(rows[SYSTEM_KEY], rows[_CASE]))
         rows = rows.with_columns(pairs.own.alias("row"))
         years = with_totals(rows.select("row", _CASE, CAMPAIGN_KEY)[pairs.first_rows()], rows, "row", **totals)
-        fed = "dry_t" in moving and not self.feeding.is_empty()
-        harvests = (
-            rows.filter(pl.col(_CASE).is_in(undoing.cases.join(self.feeding, on="farm_id")[_CASE].implode()))
-            if fed
-            else rows.clear()
-        )
+        feeding = semi_join(undoing.cases, self.tables[protein.REDUCTIONS.name], "farm_id")[_CASE]
+        fed = "dry_t" in moving and not feeding.is_empty()
+        harvests = rows.filter(pl.col(_CASE).is_in(feeding.implode())) if fed else rows.clear()
         dry_t = added("dry_t") * pl.col("weight") if fed else pl.lit(0.0)
         return Moved(years.drop("row"), harvests.select(*SYSTEM, SYSTEM_KEY, "crop", "year", "period", dry_t=dry_t))
 
@@ -172,7 +167,7 @@ class Practices:
         if not undoing.steps["change"].eq(c.NATIONAL_DOSE).any():
             return rows
         dose = pl.when(undoing.covers(c.NATIONAL_DOSE, *_SCOPE)).then("national_n_kg_ha").otherwise("listed_n_kg_own")
-        return left_join(rows, national_doses(self.factors), "crop").with_columns(listed_n_kg_own=dose)
+        return left_join(rows, national_doses(self.tables.factors), "crop").with_columns(listed_n_kg_own=dose)
 
     def _with_returns(self, rows: pl.DataFrame) -> pl.DataFrame:
         """What the main crop returns to the soil, by the formulas of a plot."""
@@ -182,8 +177,8 @@ class Practices:
             dry_t_ha=ratio(pl.col("dry_t"), pl.col(AREA)).fill_null(0),
             exported_frac=ratio(pl.col("exported_t"), pl.col("dry_t")).fill_null(0),
         )
-        plots = species.with_parameters(plots, species.catalogue(self.factors), *parameters)
-        plots = calculation(self.factors).fill(PLOTS, plots, after="exported_frac", until="humified_t_c")
+        plots = species.with_parameters(plots, self.tables.factors, *parameters)
+        plots = calculation(self.tables.factors).fill(PLOTS, plots, after="exported_frac", until="humified_t_c")
         return rows.with_columns(crop_n_kg=plots["residue_n_kg"], crop_t_c=plots["humified_t_c"])
 
 

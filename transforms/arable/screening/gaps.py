@@ -19,7 +19,6 @@ from _glane.transforms.joins import anti_join, left_join, semi_join, with_flag, 
 MINERAL, ORGANIC = "mineral_applications", "organic_applications"
 # Bounds of checks, kg N/ha: less is an additive, and more is a fault of unit.
 _LEAST_N, _MOST_N = 5, 450
-_QUINTALS_PER_T = 10
 _AREA, _YIELD = pl.col("area_ha"), pl.col("yield_t_ha")
 _WHERE = "{crops} ({area_ha:.2f} ha in {year})", "{crops} ({area_ha:.2f} ha en {year})"
 
@@ -80,9 +79,8 @@ def filled(
 ) -> tuple[dict[str, pl.DataFrame], list[pl.DataFrame]]:
     """`tables` are `crops` and both kinds of applications. They come back with `operations`, all with their system."""
     main = tables["crops"].filter(IS_MAIN)
-    regional = read_records(as_inputs(farms, {"crops": main}, "semi_generic", factors), factors, settings).tables[
-        "regional_crops"
-    ]
+    records = read_records(as_inputs(farms, {"crops": main}, "semi_generic", factors), factors, settings)
+    regional = records.tables["regional_crops"]
     averages = regional.cast({"crop": pl.String}).select(
         *(*SYSTEM_YEAR, "crop", "n_kg_ha", "litres_per_ha", "cover_frac", "cover_crop"),
         *("organic_t_ha", "organic_product", "equipment", "incorporation"),
@@ -147,7 +145,7 @@ def _mended(own: Frames, findings: pl.DataFrame) -> tuple[dict[str, pl.DataFrame
         name: pl.when(~at("crops", pl.col("field") == name)).then(name)
         for name in ("yield_t_ha", "moisture_pct", "irrigation_mm")
     }
-    blanked["yield_t_ha"] = pl.when(quintals).then(_YIELD / _QUINTALS_PER_T).otherwise(blanked["yield_t_ha"])
+    blanked["yield_t_ha"] = pl.when(quintals).then(_YIELD / yields.QUINTALS_PER_T).otherwise(blanked["yield_t_ha"])
     faulty = {name: at(name, pl.lit(True)) for name in (MINERAL, ORGANIC)}
     kept = {name: own[name].filter(~which) for name, which in faulty.items()}
     crops = own["crops"].with_columns(**blanked, quintals=quintals)

@@ -1,14 +1,12 @@
 """The arable parcels of each farm's last campaigns, from its declarations and field records, as rows of `crops`."""
 
-from dataclasses import dataclass
-
 import polars as pl
 
 from _glane.contracts.factors import Factors
 from _glane.contracts.findings import warning
 from _glane.contracts.tables import Frames
 from _glane.transforms.arable import miscanthus, pac, scope, species
-from _glane.transforms.arable.checks import AREA_MARGIN
+from _glane.transforms.arable.checks import AREA_MARGIN, Checked
 from _glane.transforms.arable.frames import FARM_YEAR, IS_MAIN, PARCEL_YEAR
 from _glane.transforms.joins import anti_join, left_join, semi_join
 
@@ -74,15 +72,11 @@ ALL_ORGANIC = warning(
 )
 
 
-@dataclass(frozen=True)
-class Parcels:
-    # A main crop has no `crop` if it is arable and cannot be computed. `recorded` tells field records from the rest.
-    crops: pl.DataFrame
-    findings: list[pl.DataFrame]
+def parcels(frames: Frames, factors: Factors) -> Checked:
+    """Field records come first, and are `recorded`. A declaration beside them only adds the area that they lack.
 
-
-def parcels(frames: Frames, factors: Factors) -> Parcels:
-    """Field records come first. A declaration beside them only adds the area that they lack."""
+    A main crop has no `crop` if it is arable and cannot be computed.
+    """
     declared, declared_findings = _declared(_recent(frames["pac_parcels"], factors), factors)
     whole, campaign_findings = _whole_campaigns(frames["crops"])
     recorded, recorded_findings = _recorded({**frames, "crops": _recent(whole, factors)}, factors)
@@ -92,17 +86,14 @@ def parcels(frames: Frames, factors: Factors) -> Parcels:
     added = _unrecorded(last, recorded)
     rows = pl.concat([recorded, added, anti_join(declared, recorded, ["farm_id"])], how="diagonal")
     system = pl.when("organic").then(pl.lit(ORGANIC_SYSTEM)).otherwise(pl.lit(CONVENTIONAL_SYSTEM))
-    return Parcels(
-        rows.with_columns(pl.col("recorded").fill_null(False), system_id=system).drop("organic", "given"),
-        [
-            *declared_findings,
-            campaign_findings,
-            *recorded_findings,
-            ALL_ORGANIC.at(organic),
-            UNRECORDED.at(added.filter(IS_LAST).group_by("farm_id").agg(_AREA.sum())),
-            NOT_COMPUTED.at(_by_name(rows.filter(IS_MAIN, _CROP.is_null()))),
-        ],
-    )
+    return rows.with_columns(pl.col("recorded").fill_null(False), system_id=system).drop("organic", "given"), [
+        *declared_findings,
+        campaign_findings,
+        *recorded_findings,
+        ALL_ORGANIC.at(organic),
+        UNRECORDED.at(added.filter(IS_LAST).group_by("farm_id").agg(_AREA.sum())),
+        NOT_COMPUTED.at(_by_name(rows.filter(IS_MAIN, _CROP.is_null()))),
+    ]
 
 
 def _whole_campaigns(recorded: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:

@@ -15,12 +15,11 @@ from _glane.contracts.tables import Frames, Table
 from _glane.flows.ingest import layers, limits
 from _glane.flows.ingest.archives import Budget, is_litter
 from _glane.flows.ingest.batches import Batches
+from _glane.flows.ingest.declarations import Declaration, Records
 from _glane.flows.ingest.formats import read_sheets
 from _glane.flows.ingest.headers import Vocabulary
-from _glane.flows.ingest.pac_model import Declaration
 from _glane.flows.ingest.partitions import Shelf
 from _glane.flows.ingest.recognise import Layout
-from _glane.flows.ingest.records_model import Records
 from _glane.flows.ingest.sheets import Knows, RawSheet
 from _glane.flows.ingest.unpack import Unpacked, Unpacker
 from _glane.flows.workspace.file_rules import NO_RULE, FileRule

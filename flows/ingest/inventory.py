@@ -11,7 +11,7 @@ from _glane.contracts.correspondences import CORRESPONDENCES
 from _glane.contracts.findings import gather
 from _glane.contracts.names import fold
 from _glane.flows.ingest import records
-from _glane.flows.ingest.holders import Holder
+from _glane.flows.ingest.declarations import Holder
 from _glane.flows.ingest.intake import Intake
 from _glane.flows.ingest.overrides import answers_among_inputs
 from _glane.flows.ingest.project import holders, is_declaration

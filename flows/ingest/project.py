@@ -13,8 +13,8 @@ from _glane.contracts.factors import Factors
 from _glane.contracts.findings import PLACE, SCHEMA, error, gather
 from _glane.contracts.pac import PAC_PARCELS
 from _glane.flows.ingest import completion, identifiers, overlaps, pac, records, unlisted_farms
+from _glane.flows.ingest.declarations import Holder
 from _glane.flows.ingest.dictionary_encoding import for_storing
-from _glane.flows.ingest.holders import Holder
 from _glane.flows.ingest.intake import Intake, files_under
 from _glane.flows.ingest.overrides import answers_among_inputs, read_factors
 from _glane.flows.ingest.partitions import Shelf, split

@@ -6,7 +6,7 @@ from _glane.contracts.arable.applications import MINERAL_APPLICATIONS
 from _glane.contracts.names import fold
 from _glane.contracts.validation import validate
 from _glane.flows.ingest import records
-from _glane.flows.ingest.holders import Holder
+from _glane.flows.ingest.declarations import Holder
 from _glane.transforms.arable import species
 from tests.files import records as made
 from tests.files.records import applied, daplos, edaplos, harvested, holding, line, mineral, operation, read

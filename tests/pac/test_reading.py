@@ -6,7 +6,7 @@ import polars as pl
 import pytest
 
 from _glane.flows.ingest import pac
-from _glane.flows.ingest.holders import Holder, department
+from _glane.flows.ingest.declarations import Holder, department
 from _glane.transforms.arable.pac import declared_parcels
 from tests.files.forms import Read
 from tests.pac.declarations import MEMBER, OTHER, as_zip, dossier, layer, producer, square

@@ -17,7 +17,7 @@ from _glane.contracts.tables import Frames
 from _glane.flows.ingest import layers, pac, records
 from _glane.flows.ingest import project as reading
 from _glane.flows.ingest.archives import Budget
-from _glane.flows.ingest.holders import Holder
+from _glane.flows.ingest.declarations import Holder
 from _glane.flows.ingest.intake import Intake, files_under
 from _glane.flows.ingest.pac import campaign
 from _glane.flows.ingest.unpack import Unpacked, Unpacker

@@ -8,12 +8,11 @@ from xml.sax.saxutils import escape, quoteattr
 import shapefile
 
 from _glane.flows.ingest.archives import zipped
+from _glane.flows.ingest.declarations import Declaration, Record, Records
 from _glane.flows.ingest.markup import Element
 from _glane.flows.ingest.pac.shapes import COLUMNS
 from _glane.flows.ingest.pac.telepac_xml import CATCH_CROPS
-from _glane.flows.ingest.pac_model import Declaration, Record
 from _glane.flows.ingest.records import daplos
-from _glane.flows.ingest.records_model import Records
 
 # What the copy of Telepac's XML keeps. Anything else may be personal, in a schema to come if not in today's.
 _ELEMENTS = {

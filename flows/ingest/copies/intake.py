@@ -12,11 +12,10 @@ from _glane.contracts.tables import Frames, Table
 from _glane.flows.ingest.archives import Budget
 from _glane.flows.ingest.copies import tables
 from _glane.flows.ingest.copies.declarations import pac_copy, records_copy
+from _glane.flows.ingest.declarations import Declaration, Records
 from _glane.flows.ingest.formats import identify
 from _glane.flows.ingest.intake import Intake
-from _glane.flows.ingest.pac_model import Declaration
 from _glane.flows.ingest.partitions import Shelf
-from _glane.flows.ingest.records_model import Records
 from _glane.flows.ingest.unlisted_farms import listed
 from _glane.flows.ingest.unpack import Unpacked
 from _glane.flows.workspace.projects import Project

@@ -7,11 +7,10 @@ import polars as pl
 from _glane.contracts.factors import Factors
 from _glane.contracts.findings import PLACE, error, warning
 from _glane.contracts.pac import PAC_PARCELS
-from _glane.flows.ingest.holders import Holder, as_siret, department
+from _glane.flows.ingest.declarations import Declaration, Holder, Parcel, as_siret, department
 from _glane.flows.ingest.intake import Intake
 from _glane.flows.ingest.pac.shapes import is_shapefile, read_shapefile
 from _glane.flows.ingest.pac.telepac_xml import is_telepac_xml, read_telepac_xml
-from _glane.flows.ingest.pac_model import Declaration, Parcel
 from _glane.flows.workspace.projects import Project
 from _glane.transforms.outlines import outline
 from _glane.transforms.pac_codes import with_labels

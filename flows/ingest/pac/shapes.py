@@ -13,8 +13,8 @@ from _glane.contracts.findings import warning
 from _glane.contracts.refusals import Refused
 from _glane.flows.ingest import layers, limits
 from _glane.flows.ingest.archives import Archive, Budget
+from _glane.flows.ingest.declarations import Declaration, Parcel, Record, secondary
 from _glane.flows.ingest.pac.campaign import year_in_name
-from _glane.flows.ingest.pac_model import Declaration, Parcel, Record, secondary
 from _glane.transforms.outlines import Ring, polygons_of
 
 # What is read, with the names that each column has had. Before 2016, NUMERO is the block.

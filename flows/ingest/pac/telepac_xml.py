@@ -3,9 +3,9 @@
 from collections.abc import Container, Iterator
 
 from _glane.flows.ingest import markup
+from _glane.flows.ingest.declarations import Declaration, Parcel, secondary
 from _glane.flows.ingest.markup import Element
 from _glane.flows.ingest.pac.campaign import campaign
-from _glane.flows.ingest.pac_model import Declaration, Parcel, secondary
 from _glane.flows.workspace.encodings import head
 from _glane.transforms.outlines import Polygon, Ring
 

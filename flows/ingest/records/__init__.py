@@ -10,12 +10,11 @@ from _glane.contracts.factors import Factors
 from _glane.contracts.field_records import Holding
 from _glane.contracts.findings import error, warning
 from _glane.contracts.refusals import Refused
+from _glane.flows.ingest.declarations import Holder, Records, as_siret, department
 from _glane.flows.ingest.grid import cells_of
-from _glane.flows.ingest.holders import Holder, as_siret, department
 from _glane.flows.ingest.intake import Intake
 from _glane.flows.ingest.records.daplos import PACAGE, is_daplos, read_daplos
 from _glane.flows.ingest.records.edaplos import is_edaplos, read_edaplos
-from _glane.flows.ingest.records_model import Records
 from _glane.flows.ingest.sheets import STORED, RawSheet
 from _glane.flows.workspace.file_rules import FileRule
 from _glane.flows.workspace.projects import Project
@@ -85,7 +84,28 @@ def read_all(
                     f"These are field records, which the method {project.method.name} does not use.",
                     "Ce sont des enregistrements parcellaires, dont la méthode de ce projet n’a pas l’usage.",
                 )
-            _read(intake, file, data, owners, typed, frames["liming"], factors, project)
+            rule, flat = project.rule(file), is_daplos(data)
+            records = parse(data, rule.encoding)
+            converter = Converter(factors, Answers(rule.values, rule.densities, rule.doubles), typed)
+            farm_ids = [_farm(each, rule, owners) for each in records.holdings]
+            for holding, (farm, _) in zip(records.holdings, farm_ids, strict=True):
+                place = {"file": file, "line": holding.line, "farm_id": farm}
+                if farm is None:
+                    intake.findings.append((NON_MEMBER if rule.non_members else UNLISTED).once(**place))
+                    continue
+                for crop in holding.crops:
+                    converter.add(farm, crop)
+                if len(holding.crops) < (announced := holding.announced or 1):
+                    intake.findings.append(FEWER.once(**place, announced=announced, held=len(holding.crops)))
+                intake.findings += [NO_COVERS.once(**place)] if flat else []
+            intake.record_field_records(file, data, records, [number for _, number in farm_ids])
+            intake.findings += converter.findings(file, frames["liming"])
+
+            # Only the mapping's values, constants and units mean anything here.
+            own = FileRule(values=rule.values, constants=rule.constants, units=rule.units, scale=rule.scale)
+            for name, rows in converter.rows.items():
+                sheet = _as_sheet(file, rows, [each.name for each in project.method.inputs[name].fields])
+                intake.batches.add(sheet, project.method.tables, replace(own, table=name), lambda _table: True)
     read = intake.take(factors)
     return {name: pl.concat([frame, read[name]]) if name in read else frame for name, frame in frames.items()}
 
@@ -108,39 +128,6 @@ def _farm(holding: Holding, rule: FileRule, owners: Mapping[str, str]) -> tuple[
     if (configured := rule.constants.get("farm_id")) is not None:
         return (owners[configured], "") if configured in owners else (None, None)
     return next(((owners[number], number) for number in holding.numbers if number in owners), (None, None))
-
-
-def _read(
-    intake: Intake,
-    file: str,
-    data: bytes,
-    owners: Mapping[str, str],
-    typed: set[tuple[str, ...]],
-    liming: pl.DataFrame,
-    factors: Factors,
-    project: Project,
-) -> None:
-    rule, flat = project.rule(file), is_daplos(data)
-    records = parse(data, rule.encoding)
-    converter = Converter(factors, Answers(rule.values, rule.densities, rule.doubles), typed)
-    farm_ids = [_farm(each, rule, owners) for each in records.holdings]
-    for holding, (farm, _) in zip(records.holdings, farm_ids, strict=True):
-        place = {"file": file, "line": holding.line, "farm_id": farm}
-        if farm is None:
-            intake.findings.append((NON_MEMBER if rule.non_members else UNLISTED).once(**place))
-            continue
-        for crop in holding.crops:
-            converter.add(farm, crop)
-        if len(holding.crops) < (holding.announced or 1):
-            intake.findings.append(FEWER.once(**place, announced=holding.announced or 1, held=len(holding.crops)))
-        intake.findings += [NO_COVERS.once(**place)] if flat else []
-    intake.record_field_records(file, data, records, [number for _, number in farm_ids])
-    intake.findings += converter.findings(file, liming)
-    # Only the mapping's values, constants and units mean anything here.
-    own = FileRule(values=rule.values, constants=rule.constants, units=rule.units, scale=rule.scale)
-    for name, rows in converter.rows.items():
-        sheet = _as_sheet(file, rows, [each.name for each in project.method.inputs[name].fields])
-        intake.batches.add(sheet, project.method.tables, replace(own, table=name), lambda _table: True)
 
 
 def _as_sheet(file: str, rows: list[dict[str, Any]], header: list[str]) -> RawSheet:

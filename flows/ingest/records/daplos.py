@@ -6,7 +6,7 @@ from collections import Counter
 from _glane.contracts.agroedi import MINERAL, NUTRIENTS, ORGANIC_FARMING, PLANNED, STRAW
 from _glane.contracts.field_records import Crop, Harvest, Holding, Input, Operation, Quantity
 from _glane.contracts.refusals import Refused, truncated
-from _glane.flows.ingest.records_model import Records, number
+from _glane.flows.ingest.declarations import Records, number
 from _glane.flows.workspace.encodings import as_utf8, head
 
 _START = re.compile(r"(?:EI[^\r\n]*[\r\n]+\s*)?DE.{35,36}\d{8}")

@@ -2,8 +2,8 @@
 
 from _glane.contracts.field_records import Crop, Harvest, Holding, Input, Operation, Quantity
 from _glane.flows.ingest import markup
+from _glane.flows.ingest.declarations import Records, number
 from _glane.flows.ingest.markup import Element
-from _glane.flows.ingest.records_model import Records, number
 from _glane.flows.workspace.encodings import head
 
 _ROOT = "CropDataSheetMessage"

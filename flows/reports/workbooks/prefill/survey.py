@@ -16,7 +16,7 @@ from _glane.contracts.findings import gather
 from _glane.contracts.pac import PAC_PARCELS
 from _glane.contracts.tables import Frames, Table
 from _glane.flows.ingest import pac, records
-from _glane.flows.ingest.holders import Holder
+from _glane.flows.ingest.declarations import Holder
 from _glane.flows.ingest.intake import Intake, files_under
 from _glane.flows.ingest.project import ingest, inputs_and_factors, is_declaration
 from _glane.flows.ingest.unpack import Unpacker

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
 
 import polars as pl
 
@@ -20,17 +19,8 @@ from _glane.flows.ingest.stacking import stacks
 from _glane.flows.ingest.unit_cells import units_row
 from _glane.flows.workspace.file_rules import NO_RULE, FileRule
 
-
-class Heading(NamedTuple):
-    """What a layout is made from, as plain values."""
-
-    table: str
-    header: Sequence[str]
-    units: Sequence[str]
-
-    @classmethod
-    def of(cls, layout: Layout) -> "Heading":
-        return cls(layout.vocabulary.table.name, layout.header, layout.units)
+# What a layout is made from, as plain values: its table's name, its header and its units.
+Heading = tuple[str, Sequence[str], Sequence[str]]
 
 
 @dataclass
@@ -65,9 +55,9 @@ class Batches:
         self, sheet: tuple[str, str | None], tables: Sequence[Table], rule: FileRule, heading: Heading, line: int | None
     ) -> None:
         """Notes how an earlier run read a sheet, whose rows will come from there."""
-        layouts = self._candidates(tables, rule, heading.header)
-        layout = next(each for each in layouts if each.vocabulary.table.name == heading.table)
-        self.read_as[sheet] = replace(layout, units=tuple(heading.units)) if heading.units else layout, line
+        table, header, units = heading
+        layout = next(each for each in self._candidates(tables, rule, header) if each.vocabulary.table.name == table)
+        self.read_as[sheet] = replace(layout, units=tuple(units)) if units else layout, line
 
     def add(self, sheet: RawSheet, tables: Sequence[Table], rule: FileRule, wanted: Callable[[Table], bool]) -> bool:
         """Whether the sheet's table is wanted. Refuses a sheet that fits none."""
@@ -115,6 +105,6 @@ class Batches:
                 for name, text in rows.frames.items():
                     contract = table.wide.table if table.wide and name != table.name else table
                     distinct = rows.distinct if contract is table else {}
-                    typed, findings = parse(contract, text, factors, layout.conventions(dialect), distinct)
+                    typed, findings = parse(contract, text, factors, layout, dialect, distinct)
                     put(name, typed)
                     self._findings += findings

@@ -1,6 +1,5 @@
 """From text to typed values. A cell that cannot be read becomes null, with an error that quotes it."""
 
-import dataclasses
 import re
 from collections.abc import Mapping
 
@@ -13,6 +12,7 @@ from _glane.contracts.names import fold
 from _glane.contracts.rules import unknown_choice
 from _glane.contracts.tables import Field, Table
 from _glane.flows.ingest import dates, identifiers, numbers
+from _glane.flows.ingest.recognise import Layout
 from _glane.flows.ingest.sheets import STORED, Dialect
 from _glane.transforms.arable.fertilisers import products
 
@@ -59,43 +59,37 @@ NO_VALUE = warning(
 )
 
 
-@dataclasses.dataclass(frozen=True)
-class Conventions:
-    """What a file's format, its header and glane.toml say of its cells."""
-
-    dialect: Dialect = "plain"
-    decimal: str | None = None
-    year: int | None = None
-    # By field: what converts its numbers, and the order of its dates.
-    factors: Mapping[str, float] = dataclasses.field(default_factory=dict)
-    orders: Mapping[str, str] = dataclasses.field(default_factory=dict)
-
-
 def parse(
     table: Table,
     text: pl.DataFrame,
     factors: Factors | None,
-    conventions: Conventions,
+    layout: Layout,
+    dialect: Dialect,
     distinct: Mapping[str, pl.Series],
 ) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
     """The frame with every field of `table`, typed, and a finding for each cell that could not be read.
 
     `distinct` has the values of those columns for which they are already known.
     """
-    fields = [field for field in table.fields if field.name in text]
-    ready, findings = numbers.read(table, text, conventions.dialect, conventions.decimal, conventions.factors)
+    rule, fields = layout.vocabulary.rule, [field for field in table.fields if field.name in text]
+    ready, findings = numbers.read(table, text, dialect, rule.decimal, layout.factors)
     for field in fields:
         if field.kind in ("date", "month"):
-            ready[field.name], doubts = dates.read(field, text, conventions.orders.get(field.name), conventions.year)
+            ready[field.name], doubts = dates.read(field, text, layout.date_orders.get(field.name), rule.year)
             findings.append(doubts)
-    typed = text.with_columns(
-        (
-            _read(field, text, ready, factors, distinct.get(field.name))
-            if field.name in text
-            else pl.lit(None, field.dtype)
-        ).alias(field.name)
-        for field in table.fields
-    ).select(*table.dtypes, *PLACE)
+
+    def column(field: Field) -> pl.Expr:
+        name = field.name
+        if name not in text:
+            return pl.lit(None, field.dtype)
+        if name not in ready:
+            return _read(field, distinct[name].alias(name) if name in distinct else text[name].unique(), factors)
+        value = pl.lit(ready[name])
+        if field.kind == "integer" and ready[name].dtype != field.dtype:
+            return pl.when(value == value.round()).then(value).cast(field.dtype, strict=False)
+        return value
+
+    typed = text.with_columns(column(field).alias(field.name) for field in table.fields).select(*table.dtypes, *PLACE)
     if factors and "typed_product" in table.dtypes and "product" in text:
         typed, readings = products.completed(table, typed, text["product"], factors)
         findings += readings
@@ -105,19 +99,7 @@ def parse(
     return typed, [each.with_columns(pl.col("value").str.strip_prefix(STORED)) for each in findings if each.height]
 
 
-def _read(
-    field: Field,
-    text: pl.DataFrame,
-    ready: Mapping[str, pl.Series],
-    factors: Factors | None,
-    distinct: pl.Series | None,
-) -> pl.Expr:
-    if field.name in ready:
-        value = pl.lit(ready[field.name])
-        if field.kind == "integer" and ready[field.name].dtype != field.dtype:
-            return pl.when(value == value.round()).then(value).cast(field.dtype, strict=False)
-        return value
-    distinct = text[field.name].unique() if distinct is None else distinct.alias(field.name)
+def _read(field: Field, distinct: pl.Series, factors: Factors | None) -> pl.Expr:
     if field.lookup and factors:
         return _by_name(distinct, factors.spellings(field.lookup), field.dtype)
     if field.kind == "choice":

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from pathlib import PurePosixPath
 
 from _glane.contracts.refusals import Refused, empty_file, locked
@@ -40,8 +41,18 @@ _MARKUP = re.compile(r"<(\?xml|!doctype|html|table)", re.IGNORECASE)
 _KNOWN = "csv, tsv, xlsx, xls, ods, parquet, zip"
 
 
-def identify(file: str, data: bytes, budget: Budget) -> tuple[str, Archive | None]:
-    """A file's format, with its archive if it is zipped."""
+@dataclass(frozen=True)
+class Unpacked:
+    # A file in a zip is named as if the zip were a folder. The zip itself is never stored: it may hold personal data.
+    file: str
+    data: bytes
+    # `declaration`, or a format of tables.
+    kind: str
+    archive: Archive | None = None
+
+
+def identify(file: str, data: bytes, budget: Budget) -> Unpacked:
+    """The file with its format, and its archive if it is zipped."""
     if not data or data.isspace():
         raise empty_file()
     kind, archive = next((kind for magic, kind in _MAGIC.items() if data.startswith(magic)), "csv"), None
@@ -49,14 +60,14 @@ def identify(file: str, data: bytes, budget: Budget) -> tuple[str, Archive | Non
         archive = Archive(data, budget)
         kind = _zipped(archive)
         if kind == "zip" and any(name.lower().endswith(".shp") for name in archive.members):
-            return kind, archive  # Telepac's files are known by their content alone.
+            return Unpacked(file, data, kind, archive)  # Telepac's files are known by their content alone.
     elif kind == "xls" and xls.ENCRYPTED in data:
         raise locked()
     elif kind == "csv" and (markup := _MARKUP.match(head(data))):
         kind = "XML" if markup[1].startswith("?") else "HTML"
     if not (kind == "xlsx" and data.endswith(COPY_MARK)):
         _check_name(PurePosixPath(file).suffix.lower(), kind)
-    return kind, archive
+    return Unpacked(file, data, kind, archive)
 
 
 def _zipped(archive: Archive) -> str:
@@ -90,15 +101,10 @@ def _check_name(suffix: str, kind: str) -> None:
 
 
 def read_sheets(
-    file: str,
-    data: bytes,
-    sniffed: tuple[str, Archive | None],
-    rule: FileRule,
-    knows: Callable[[str | None], Knows],
-    wanted: Callable[[str], bool],
+    item: Unpacked, rule: FileRule, knows: Callable[[str | None], Knows], wanted: Callable[[str], bool]
 ) -> Iterable[RawSheet]:
-    """The sheets that are not blank. `sniffed` is from `identify`; `knows` and `wanted` take a sheet's name."""
-    kind, archive = sniffed
+    """The sheets that are not blank. `knows` and `wanted` take a sheet's name."""
+    file, data, kind, archive = item.file, item.data, item.kind, item.archive
     if kind == "csv":
         return read_csv(file, data, knows(None), rule.encoding, rule.separator)
     if kind == "parquet":

@@ -53,7 +53,7 @@ class Vocabulary:
         self._further = rule.headers.get(table.name, {})
         self._meanings: dict[str, list[Meaning]] = {}
 
-    def _spellings(self) -> Iterator[tuple[str, Field]]:
+    def spellings(self) -> Iterator[tuple[str, Field]]:
         """A later one wins."""
         own = [each for each in self.table.fields if each.name not in self.mapped]
         yield from ((name, each) for each in own for name in each.aliases)
@@ -68,7 +68,7 @@ class Vocabulary:
 
     @cached_property
     def _index(self) -> dict[tuple[str, ...], Field]:
-        return {key(name): field for key in (self._gist, _loose, _exact) for name, field in self._spellings()}
+        return {key(name): field for key in (self._gist, _loose, _exact) for name, field in self.spellings()}
 
     @cached_property
     def _words(self) -> set[str]:
@@ -86,9 +86,6 @@ class Vocabulary:
     def titles(self) -> tuple[str, ...]:
         """What may start the name of a file or a sheet of this table, folded."""
         return tuple(fold(each) for each in (self.table.name, self.table.label, *self.table.aliases))
-
-    def spellings(self) -> dict[str, str]:
-        return {name: field.name for name, field in self._spellings()}
 
     def ignores(self, header: str) -> bool:
         unread = (*self.rule.ignore_columns, *(each for each, name in self._further.items() if not name))
@@ -125,11 +122,8 @@ class Vocabulary:
         meanings = []
         for field in fields or [plain.field]:
             meaning = replace(plain, field=field, context=header.partition("(")[0])
-            if (
-                (further or field.name in self.mapped)
-                and field.kind in ("number", "integer")
-                and not units.is_unit(plain.note or "")
-            ):
+            mapped = further or field.name in self.mapped
+            if mapped and field.kind in ("number", "integer") and not units.is_unit(plain.note or ""):
                 # The mapping vouches for what the column is, divisors included, but not for its unit.
                 meaning = replace(meaning, note=units.unit_in(header, field) or plain.note, context=field.unit or "")
             meanings.append(meaning)

@@ -16,12 +16,12 @@ from _glane.flows.ingest import layers, limits
 from _glane.flows.ingest.archives import Budget, is_litter
 from _glane.flows.ingest.batches import Batches
 from _glane.flows.ingest.declarations import Declaration, Records
-from _glane.flows.ingest.formats import read_sheets
+from _glane.flows.ingest.formats import Unpacked, read_sheets
 from _glane.flows.ingest.headers import Vocabulary
 from _glane.flows.ingest.partitions import Shelf
 from _glane.flows.ingest.recognise import Layout
 from _glane.flows.ingest.sheets import Knows, RawSheet
-from _glane.flows.ingest.unpack import Unpacked, Unpacker
+from _glane.flows.ingest.unpack import Unpacker
 from _glane.flows.workspace.file_rules import NO_RULE, FileRule
 from _glane.flows.workspace.projects import Project
 from _glane.flows.workspace.xlsx import HELP_SHEETS
@@ -174,7 +174,7 @@ class Intake:
         def knows(sheet: str | None) -> Knows:
             return self.batches.knows(tables, rule(sheet))
 
-        return read_sheets(item.file, item.data, (item.kind, item.archive), rule(None), knows, reads)
+        return read_sheets(item, rule(None), knows, reads)
 
     def take(self, factors: Factors | None = None) -> dict[str, pl.DataFrame]:
         """The typed rows that were read since the last call, for each table that a file fed."""

@@ -64,14 +64,8 @@ def read(
 ) -> tuple[dict[str, pl.Series], list[pl.DataFrame]]:
     """Every numeric column of `text` as floats in its field's unit, and the findings on those that are doubtful."""
     values, findings = _values(table, text, dialect, decimal, factors)
-    unread = [
-        each
-        for each in table.fields
-        if each.name in values and values[each.name].null_count() > text[each.name].null_count()
-    ]
-    if stated := {
-        each.name: units_stated for each in unread if (units_stated := _own_units(each, text[each.name])) is not None
-    }:
+    unread = [name for name in values if values[name].null_count() > text[name].null_count()]
+    if stated := {name: each for name in unread if (each := _own_units(table[name], text[name])) is not None}:
         bare = text.with_columns(each["cell"].alias(name) for name, each in stated.items())
         values, findings = _values(table, bare, dialect, decimal, factors)
         for name, each in stated.items():

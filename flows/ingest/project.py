@@ -15,11 +15,12 @@ from _glane.contracts.pac import PAC_PARCELS
 from _glane.flows.ingest import completion, identifiers, overlaps, pac, records, unlisted_farms
 from _glane.flows.ingest.declarations import Holder
 from _glane.flows.ingest.dictionary_encoding import for_storing
+from _glane.flows.ingest.formats import Unpacked
 from _glane.flows.ingest.intake import Intake, files_under
 from _glane.flows.ingest.overrides import answers_among_inputs, read_factors
 from _glane.flows.ingest.partitions import Shelf, split
 from _glane.flows.ingest.reuse import FileReuse
-from _glane.flows.ingest.unpack import Unpacked, Unpacker
+from _glane.flows.ingest.unpack import Unpacker
 from _glane.flows.workspace.projects import Project
 
 # Sheets are parsed once this much of them waits.

@@ -14,7 +14,6 @@ from _glane.contracts.french import unit_as_typed
 from _glane.contracts.names import fold, nearest
 from _glane.contracts.refusals import Refused
 from _glane.contracts.tables import Field
-from _glane.flows.ingest.cells import Conventions
 from _glane.flows.ingest.headers import Vocabulary
 from _glane.flows.ingest.sheets import Dialect, RawSheet
 
@@ -156,7 +155,9 @@ class Layout:
     def unread_fault(self, header: str) -> tuple[Fault, dict[str, str]]:
         """The warning on a column that is not read, with the values of its sentence."""
         table = self.vocabulary.table
-        absent = {spelling: name for spelling, name in self.vocabulary.spellings().items() if name not in self.fed}
+        absent = {
+            text: each.name for text, each in dict(self.vocabulary.spellings()).items() if each.name not in self.fed
+        }
         close = [
             each
             for text in (header, re.sub(r"[(\[].*", "", header))
@@ -169,13 +170,14 @@ class Layout:
             return UNKNOWN_COLUMN, values
         return NEAR_COLUMN, values | {"near": absent[close[0]], "near_label": table[absent[close[0]]].label}
 
-    def conventions(self, dialect: Dialect) -> Conventions:
+    @cached_property
+    def date_orders(self) -> dict[str, str]:
         rule, orders = self.vocabulary.rule, {}
         for each in self.columns:
             hinted = "month_first" if re.match("mm_(jj|dd)", fold(each.note or "")) else None
             if order := rule.dates or hinted:
                 orders[each.field.name] = order
-        return Conventions(dialect, rule.decimal, rule.year, self.factors, orders)
+        return orders
 
     @cached_property
     def factors(self) -> dict[str, float]:

@@ -76,7 +76,7 @@ class FileReuse:
         self.intake.sheets_read[file] = [sheet for sheet, *_ in note["sheets"]], note["whole"]
         for sheet, at, line in note["sheets"]:
             tables, rule = self.project.known_tables, self.project.rule(file, sheet)
-            self.intake.batches.restore((file, sheet), tables, rule, Heading(*self._earlier["headings"][at]), line)
+            self.intake.batches.restore((file, sheet), tables, rule, self._earlier["headings"][at], line)
         return True
 
     def shelve_tables(self, shelf: Shelf) -> None:
@@ -171,7 +171,8 @@ class FileReuse:
         (names, whole), sheets = self.intake.sheets_read[file], []
         for name in names:
             layout, line = self.intake.batches.read_as[file, name]
-            sheets.append((name, headings.setdefault(Heading.of(layout), len(headings)), line))
+            heading = layout.vocabulary.table.name, layout.header, layout.units
+            sheets.append((name, headings.setdefault(heading, len(headings)), line))
         return {"sheets": sheets, "whole": whole}
 
 

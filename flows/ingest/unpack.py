@@ -8,20 +8,10 @@ from pathlib import PurePosixPath
 from _glane.contracts.refusals import Refused, empty_file
 from _glane.flows.ingest import layers, limits
 from _glane.flows.ingest.archives import Archive, Budget
-from _glane.flows.ingest.formats import TABLE_SUFFIXES, identify
+from _glane.flows.ingest.formats import TABLE_SUFFIXES, Unpacked, identify
 
 # A zip that has a shapefile and none of these is a declaration as it stands, whatever notes come with it.
 _READ = (TABLE_SUFFIXES | {".xml", ".dap"}) - {".txt"}
-
-
-@dataclass(frozen=True)
-class Unpacked:
-    # A file in a zip is named as if the zip were a folder. The zip itself is never stored: it may hold personal data.
-    file: str
-    data: bytes
-    # `declaration`, or a format of tables.
-    kind: str
-    archive: Archive | None = None
 
 
 @dataclass(frozen=True)
@@ -45,11 +35,11 @@ class Unpacker:
                 limits.check_size(len(data), limits.XML_BYTES)
                 yield Unpacked(file, data, "declaration")
                 return
-            kind, archive = identify(file, data, budget)
-            if archive and kind == "zip":
-                yield from self._members(Unpacked(file, data, kind), archive, budget, depth + 1)
+            item = identify(file, data, budget)
+            if item.archive and item.kind == "zip":
+                yield from self._members(item, item.archive, budget, depth + 1)
             else:
-                yield Unpacked(file, data, kind, archive)
+                yield item
         except Refused as refusal:
             self.refuse(file, refusal)
 

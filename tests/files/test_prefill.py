@@ -12,13 +12,16 @@ import pytest
 import glane
 from _glane import factors as store
 from _glane.contracts.meanings import meaning
-from _glane.flows.ingest.cells import Conventions, parse
+from _glane.flows.ingest.cells import parse
+from _glane.flows.ingest.headers import Vocabulary
 from _glane.flows.ingest.intake import Intake
 from _glane.flows.ingest.overrides import factor_tables
 from _glane.flows.ingest.project import ingest
+from _glane.flows.ingest.recognise import Layout
 from _glane.flows.reports.workbooks.columns import Wording
 from _glane.flows.reports.workbooks.template import ASKED_COLOUR
 from _glane.flows.workspace.config import open_workspace
+from _glane.flows.workspace.file_rules import NO_RULE
 from _glane.transforms import get_method, method_names
 from tests.commands import invoked
 from tests.files import records
@@ -201,7 +204,7 @@ def test_every_listed_value_is_french_and_reads_back(name):
                 assert not any("_" in each for each in options), (table.name, field.name)
                 text = table.empty().clear(len(options)).select("farm_id", "file", "sheet", "line")
                 text = text.with_columns(pl.Series(field.name, options))
-                read = parse(table, text, factors, Conventions(), {})[0][field.name]
+                read = parse(table, text, factors, Layout(Vocabulary(table, NO_RULE), ()), "plain", {})[0][field.name]
                 assert [wording.shown(field, each) for each in read] == list(options), (table.name, field.name)
 
 

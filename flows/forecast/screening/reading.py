@@ -18,9 +18,10 @@ from _glane.flows.ingest import layers, pac, records
 from _glane.flows.ingest import project as reading
 from _glane.flows.ingest.archives import Budget
 from _glane.flows.ingest.declarations import Holder
+from _glane.flows.ingest.formats import Unpacked
 from _glane.flows.ingest.intake import Intake, files_under
 from _glane.flows.ingest.pac import campaign
-from _glane.flows.ingest.unpack import Unpacked, Unpacker
+from _glane.flows.ingest.unpack import Unpacker
 from _glane.flows.workspace.projects import Project
 from _glane.transforms.arable.field_records.rows import CROPS, MINERAL, ORGANIC
 

@@ -17,7 +17,6 @@ from _glane.flows.ingest.formats import identify
 from _glane.flows.ingest.intake import Intake
 from _glane.flows.ingest.partitions import Shelf
 from _glane.flows.ingest.unlisted_farms import listed
-from _glane.flows.ingest.unpack import Unpacked
 from _glane.flows.workspace.projects import Project
 from _glane.warehouse.store import sha256
 
@@ -77,7 +76,7 @@ class StoringIntake(Intake):
         if whole and not any(tables.unread(read[name]) or (file, name) in lines for name in read):
             return None
         data = self.read(source) if isinstance(source, Path) else source
-        item = Unpacked(file, data, *identify(file, data, Budget()))
+        item = identify(file, data, Budget())
         sheets = (each for each in self.sheets(item, project.known_tables, project, set()) if each.sheet in read)
         parts = (tables.masked(each, read[each.sheet], lines.get((file, each.sheet))) for each in sheets)
         copy, changed = tables.written(item.kind, data, parts, project.rule(file).separator)

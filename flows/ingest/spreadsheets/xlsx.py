@@ -57,15 +57,11 @@ class Package:
     def links(self, part: str) -> dict[str, tuple[str, str]]:
         """The kind and the name of each part that this one refers to, by identifier."""
         folder, name = posixpath.split(f"/{part}")
-        return {
-            link.get("Id", ""): (
-                posixpath.basename(link.get("Type", "")),
-                posixpath.normpath(posixpath.join(folder, unquote(link.get("Target", "")).replace("\\", "/")))[
-                    1:
-                ].lower(),
-            )
-            for link in self.tree(posixpath.join(folder, "_rels", f"{name}.rels")[1:])
-        }
+        links = {}
+        for link in self.tree(posixpath.join(folder, "_rels", f"{name}.rels")[1:]):
+            target = posixpath.normpath(posixpath.join(folder, unquote(link.get("Target", "")).replace("\\", "/")))
+            links[link.get("Id", "")] = posixpath.basename(link.get("Type", "")), target[1:].lower()
+        return links
 
 
 def read_xlsx(archive: Archive, wanted: Callable[[str], bool]) -> Iterator[tuple[str, Grid]]:

@@ -33,11 +33,6 @@ class Results(Protocol):
     def factors(self, name: str) -> pl.DataFrame: ...
 
 
-def factor_uses(stored: Results) -> pl.DataFrame:
-    """The rows of `factors.used` that count, once for each `farm_id` and `term`. A rebate's have no term."""
-    return FactorWalk(stored).uses()
-
-
 def _cells(source: Json, table: str) -> Iterator[Cell]:
     """The computed columns that a source names."""
     if source["layer"] in ("own", "intermediates"):
@@ -66,7 +61,10 @@ class FactorWalk:
         self.rows = cache(lambda table: self._grouped(stored.intermediate(table)))
 
     def uses(self, *, apart: bool = False) -> pl.DataFrame:
-        """As `factor_uses`. With `apart`, as if each group of farms were a project of its own."""
+        """The rows of `factors.used` that count, once for each `farm_id` and `term`. A rebate's have no term.
+
+        With `apart`, as if each group of farms were a project of its own.
+        """
         stored, trail = self.stored, self.stored.trail
 
         def under(start: Iterable[Cell], farms: pl.DataFrame | None = None) -> pl.DataFrame:

@@ -1,9 +1,7 @@
 """Stored forecasts, apart from the runs: `forecasts/<project>/<forecast_id>/`. See docs/store.md."""
 
-from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
 
 import polars as pl
 
@@ -11,26 +9,15 @@ from _glane.contracts.errors import warn
 from _glane.contracts.forecast import TABLES
 from _glane.warehouse.receipts import Receipt
 from _glane.warehouse.runs import FOREIGN_FILES
-from _glane.warehouse.store import Damaged, RunFolder, Store, scan
+from _glane.warehouse.store import Damaged, Folder, Store, scan
 
 
-@dataclass(frozen=True)
-class ForecastFolder:
+class ForecastFolder(Folder):
     """One project's forecast, stored or still being written."""
-
-    path: Path
 
     @property
     def forecast_id(self) -> str:
         return self.path.name
-
-    @property
-    def manifest_path(self) -> Path:
-        return RunFolder(self.path).manifest_path
-
-    def manifest(self) -> dict[str, Any]:
-        """Held to the same format version as a run's."""
-        return RunFolder(self.path).manifest()
 
     @property
     def whole(self) -> bool:
@@ -46,7 +33,7 @@ class ForecastFolder:
 
     @property
     def receipt(self) -> Receipt:
-        return Receipt(RunFolder(self.path), "forecast")
+        return Receipt(self, "forecast")
 
     def table_path(self, name: str) -> Path:
         return self.path / f"{name}.parquet"

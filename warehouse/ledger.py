@@ -76,9 +76,8 @@ class Ledger:
     @cached_property
     def _entries(self) -> list[tuple[str, Entry]]:
         past = self._bundled.get("ledger") or self._bundled
-        entries = [("frozen", each) for each in past.get("frozen", ())] + [
-            ("draw", each) for each in past.get("draws", ())
-        ]
+        entries = [("frozen", each) for each in past.get("frozen", ())]
+        entries += [("draw", each) for each in past.get("draws", ())]
         for link in _sound(Chain(self.store)).links:
             if link.entry and link.kind == "moved" and link.entry["new_id"]:
                 entries = [(kind, each if kind == "moved" else _renamed(each, link.entry)) for kind, each in entries]

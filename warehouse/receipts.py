@@ -8,7 +8,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from _glane.warehouse.store import Damaged, ProjectFolder, RunFolder, file_sha256, sha256, write_json
+from _glane.warehouse.store import Damaged, Folder, ProjectFolder, file_sha256, sha256, write_json
 
 
 def key_of(*parts: object) -> str:
@@ -30,7 +30,7 @@ def _unsealed(data: bytes) -> Mapping[str, Any]:
 
 @dataclass(frozen=True)
 class Receipt:
-    folder: ProjectFolder | RunFolder
+    folder: ProjectFolder | Folder
     step: str
 
     @property

@@ -156,16 +156,10 @@ class ProjectFolder:
 
 
 @dataclass(frozen=True)
-class RunFolder:
-    """A run. One that is stored is read through `warehouse.runs.open_run`."""
+class Folder:
+    """A run or a forecast. Both are held to the same format version."""
 
     path: Path
-    # The files that its receipts list. None while it is being written.
-    listed: frozenset[Path] | None = field(default=None, compare=False, repr=False)
-
-    @property
-    def run_id(self) -> str:
-        return self.path.name
 
     @property
     def manifest_path(self) -> Path:
@@ -177,11 +171,23 @@ class RunFolder:
             raise Damaged(self.manifest_path)
         if manifest["store_format"] > FORMAT_VERSION:
             raise GlaneError(
-                f"Run {self.run_id} was stored by glane {manifest.get('glane_version')} in store format "
+                f"Run {self.path.name} was stored by glane {manifest.get('glane_version')} in store format "
                 f"{manifest['store_format']}. This release reads formats up to {FORMAT_VERSION}: upgrade glane.",
                 fr="Ces résultats viennent d’une version plus récente de glane. Faites-le mettre à jour.",
             )
         return manifest
+
+
+@dataclass(frozen=True)
+class RunFolder(Folder):
+    """A run. One that is stored is read through `warehouse.runs.open_run`."""
+
+    # The files that its receipts list. None while it is being written.
+    listed: frozenset[Path] | None = field(default=None, compare=False, repr=False)
+
+    @property
+    def run_id(self) -> str:
+        return self.path.name
 
     @property
     def config_path(self) -> Path:

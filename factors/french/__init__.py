@@ -1,7 +1,7 @@
 """The source of a shipped factor, in French. `sources.toml` holds the wording, and no figure of its own."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from functools import cache
 
 from _glane.contracts.labels import shipped_toml
@@ -51,12 +51,6 @@ def _clause(english: str, labels: Mapping[str, str]) -> str | None:
             if (rest := _clause(", ".join(parts[count:]), labels)) is not None:
                 return f"{head}, {rest}"
     return None
-
-
-def unknown_clauses(source: str) -> Iterator[str]:
-    """Those that `sources.toml` lacks, as it would hold them."""
-    clauses = filter(None, _CLAUSE_END.split(source)[::2])
-    return (_NUMBER.sub("#", each) for each in clauses if _clause(each, {}) is None)
 
 
 def in_french(source: str, labels: Mapping[str, str]) -> str:

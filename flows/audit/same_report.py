@@ -39,7 +39,8 @@ class Comparison:
 
     def pages(self, stated: bytes, again: bytes) -> bool:
         (left, was), (right, now) = _page(stated), _page(again)
-        return self._same(left, right) and len(was) == len(now) and all(map(_same_place, was, now))
+        placed = len(was) == len(now) and all(abs(a - b) < _LAST_PLACE for a, b in zip(was, now, strict=True))
+        return placed and self._same(left, right)
 
     def layouts(self, stated: bytes, again: bytes) -> bool:
         try:
@@ -81,10 +82,6 @@ class Comparison:
                 return False
             del unpaired[at]
         return True
-
-
-def _same_place(stated: float, again: float) -> bool:
-    return abs(stated - again) < _LAST_PLACE
 
 
 def _page(data: bytes) -> tuple[list[Any], list[float]]:

@@ -16,13 +16,7 @@ import polars as pl
 from _glane.contracts import audit_tables, doubts, outputs
 from _glane.contracts.errors import GlaneError, first_of
 from _glane.contracts.tables import Table
-from _glane.flows.audit.bundle import (
-    EFFECTS,
-    RESULTS,
-    calculation_names,
-    layout_name,
-    result_rows,
-)
+from _glane.flows.audit.bundle import EFFECTS, RESULTS, calculation_names, layout_name, result_rows
 from _glane.flows.audit.cover import READ_ME, WORKBOOK, cover
 from _glane.flows.audit.figures import SHOWN, close, first, mismatches
 from _glane.flows.audit.reports import report_names, unlike_reports
@@ -96,9 +90,8 @@ def verify(path: Path) -> Verification:
         try:
             context, staging = bundle.context(), Path(scratch) / bundle.manifest.run_id
             config, contexts = read_config(bundle.root), {verdict.project_id: context}
-            _Check(bundle, stages.Job(bundle.root, config, staging, stores=False, context=contexts), verdict).run(
-                context
-            )
+            job = stages.Job(bundle.root, config, staging, stores=False, context=contexts)
+            _Check(bundle, job, verdict).run(context)
         except GlaneError as cause:
             told = [f"{each['file']}: {each['message']}" for each in cause.findings if each["severity"] == "error"]
             verdict.differences += [f"The bundle cannot be recomputed. {cause}", *told[:SHOWN]]

@@ -22,7 +22,7 @@ from _glane.factors.listing import listing, row_key
 from _glane.flows.ingest.partitions import AT_ONCE
 from _glane.transforms.results import compute
 from _glane.warehouse.aggregate import settle
-from _glane.warehouse.factor_use import factor_uses
+from _glane.warehouse.factor_use import FactorWalk
 
 _KEY = ["factor_table", "key", "factor"]
 _Cell = tuple[str, str, str]
@@ -37,7 +37,7 @@ Build = Callable[[Frames, Factors], Frames]
 
 @dataclass(frozen=True, eq=False)
 class _Computed:
-    """Farms as they compute with some factors, in the shape that `factor_uses` reads."""
+    """Farms as they compute with some factors, in the shape that `FactorWalk` reads."""
 
     method: Method
     used: Factors
@@ -108,7 +108,7 @@ def effects(
         listed = farms.drop_nulls("gross_tco2e").join(frames["farms"], on="farm_id", how="semi")
         done = project.compute(frames, listed, {})
         bases.append(base := _base(done.result("farm_reductions"), listed))
-        uses.append(used := factor_uses(done).select("farm_id", *_KEY).unique().join(values, on=_KEY, how="semi"))
+        uses.append(used := FactorWalk(done).uses().select("farm_id", *_KEY).unique().join(values, on=_KEY, how="semi"))
         users = {cell: set(rows["farm_id"]) for cell, rows in used.join(ranged, on=_KEY).group_by(_KEY)}
         for (cell, side), gain in _single_gains(project, frames, base, users, moves).items():
             gains[cell][side] += gain

@@ -104,11 +104,6 @@ class Reading:
         return Ingested(frames, self.factors, spared(gather([on_cells, *findings]), advisory), coded, altered)
 
 
-def ingest(intake: Intake, project: Project) -> Ingested:
-    """The whole project as one partition."""
-    return read(intake, project).partition(0)
-
-
 def read(
     intake: Intake, project: Project, count: int = 1, scratch: Path | None = None, reuse: FileReuse | None = None
 ) -> Reading:

@@ -179,9 +179,6 @@ def _faults(entry: Mapping[str, Any], tables: Sequence[Table]) -> Iterator[str]:
             unknown = [each for each in headers.values() if each and each not in columns[name]]
             yield from (f"headers: {name} has no column {each}" for each in unknown)
     starred = any(PERIOD in str(header) for header in entry.get("columns", {}).values())
-    if "spread" in entry and not (starred and any(map(is_period, fields.get(entry["spread"], ())))):
+    periods = [each for each in fields.get(entry.get("spread", ""), ()) if each.kind in ("month", "date", "integer")]
+    if "spread" in entry and not (starred and periods):
         yield f'spread must name a month, date or year column, and a header under columns must hold "{PERIOD}"'
-
-
-def is_period(column: Field) -> bool:
-    return column.kind in ("month", "date", "integer")

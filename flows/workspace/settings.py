@@ -58,11 +58,7 @@ Number = Annotated[StrictFloat, must_be("a number")]
 Subsections = Annotated[list[dict[str, Any]], must_be("written as sections in double brackets")]
 # For the settings of a method, by the kind of their field. Any other is a text.
 KINDS = {"date": Day, "boolean": Flag, "integer": Whole, "number": Number, "id": Name, "list": Texts}
-
-
-@cache
-def _validator(section: type) -> TypeAdapter[Any]:
-    return TypeAdapter(section)
+_validator = cache(TypeAdapter)
 
 
 def checked(section: type, raw: Mapping[str, Any], where: str, faults: list[str]) -> dict[str, Any]:

@@ -4,7 +4,7 @@ Text stays text: a formula comes only from `write_formula` or `formula_cell`.
 """
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 from functools import cache, lru_cache
 from io import BytesIO, StringIO
@@ -30,6 +30,7 @@ FORMULA_STARTS = ("=", "+", "-", "@")
 _A4 = 9
 # What XML cannot hold, and the underscore of what would be read as its escape.
 _ESCAPED = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
+column_letters: Callable[[int], str] = cache(xl_col_to_name)
 
 
 class Workbook(xlsxwriter.Workbook):  # type: ignore[misc]
@@ -138,11 +139,6 @@ def formula_cell(formula: str, value: float | None, style: str) -> str:
     if value is None:
         return f'{style} t="str"><f>{escape(formula)}</f><v></v></c>'
     return f"{style}><f>{escape(formula)}</f><v>{value:.16G}</v></c>"
-
-
-@cache
-def column_letters(position: int) -> str:
-    return str(xl_col_to_name(position))
 
 
 @lru_cache(maxsize=4096)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from _glane.flows.ingest.intake import Intake
-from _glane.flows.ingest.project import ingest
+from _glane.flows.ingest.project import read as read_project
 from _glane.flows.workspace.config import open_workspace
 from tests.benchmarks.collectives import write_collective
 
@@ -17,7 +17,7 @@ def main():
     with tempfile.TemporaryDirectory() as scratch:
         root = write_collective(Path(scratch), "arable", FARMS)
         project = open_workspace(root).projects[0]
-        read = ingest(Intake(root), project)
+        read = read_project(Intake(root), project).partition(0)
     frames = {name: rows.rechunk() for name, rows in read.frames.items()}
 
     def seconds(cobenefits):

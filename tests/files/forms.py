@@ -17,7 +17,7 @@ from odf.text import P
 
 from _glane.contracts.findings import gather
 from _glane.flows.ingest.copies.intake import StoringIntake
-from _glane.flows.ingest.project import ingest
+from _glane.flows.ingest.project import read as read_project
 from _glane.flows.workspace.config import open_workspace
 from tests import harness
 
@@ -135,7 +135,7 @@ class Read:
         with tempfile.TemporaryDirectory() as folder:
             root = harness.write(Path(folder), method, files, f"start = 2021-01-01\n{rules}", factors)
             intake = StoringIntake(root, keep=self._keep)
-            read = ingest(intake, open_workspace(root).projects[0])
+            read = read_project(intake, open_workspace(root).projects[0]).partition(0)
         self.frames, self.factors, self.stopped = read.frames, read.factors, intake.stopped
         self.files = [each["file"].removeprefix("inputs/p/") for each in intake.files]
         self.findings = gather([read.findings]).with_columns(pl.col("file").str.strip_prefix("inputs/p/"))

@@ -16,7 +16,7 @@ from _glane.flows.ingest.cells import parse
 from _glane.flows.ingest.headers import Vocabulary
 from _glane.flows.ingest.intake import Intake
 from _glane.flows.ingest.overrides import factor_tables
-from _glane.flows.ingest.project import ingest
+from _glane.flows.ingest.project import read as read_project
 from _glane.flows.ingest.recognise import Layout
 from _glane.flows.reports.workbooks.columns import Wording
 from _glane.flows.reports.workbooks.template import ASKED_COLOUR
@@ -83,7 +83,7 @@ def errors(tmp_path):
 
 
 def ingested(tmp_path):
-    return ingest(Intake(root := tmp_path / "w"), open_workspace(root).projects[0])
+    return read_project(Intake(root := tmp_path / "w"), open_workspace(root).projects[0]).partition(0)
 
 
 def snapshot(folder):

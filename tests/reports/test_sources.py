@@ -15,8 +15,14 @@ SOURCES = {
 }
 
 
+def unknown_clauses(source):
+    """Those that `sources.toml` lacks, as it would hold them."""
+    clauses = filter(None, french._CLAUSE_END.split(source)[::2])
+    return (french._NUMBER.sub("#", each) for each in clauses if french._clause(each, {}) is None)
+
+
 def test_every_shipped_source_has_its_french():
-    lacking = sorted({clause for source in SOURCES for clause in french.unknown_clauses(source)})
+    lacking = sorted({clause for source in SOURCES for clause in unknown_clauses(source)})
     lines = "\n".join(f'"{clause}" = ""' for clause in lacking)
     assert not lacking, f"Add to factors/french/sources.toml:\n{lines}"
 
@@ -31,7 +37,7 @@ def test_a_phrase_has_the_figures_and_names_of_its_english():
 def test_no_english_is_left():
     english = re.compile(r"\b(the|and|of|with|from|which|second-hand)\b")
     titles = re.compile("Biomass and Bioenergy|Water Science and Technology")
-    worded = [french.in_french(source, {}) for source in SOURCES if not any(french.unknown_clauses(source))]
+    worded = [french.in_french(source, {}) for source in SOURCES if not any(unknown_clauses(source))]
     assert [text for text in worded if english.search(titles.sub("", text))] == []
 
 

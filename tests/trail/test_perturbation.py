@@ -12,7 +12,7 @@ from _glane.contracts.factors import constants_name
 from _glane.contracts.findings import gather, rejected_farms
 from _glane.flows.run.project_tables import stored_factors, stored_inputs
 from _glane.flows.workspace.config import open_workspace
-from _glane.warehouse.factor_use import factor_uses
+from _glane.warehouse.factor_use import FactorWalk
 from _glane.warehouse.trail import Walk
 
 RAISED = 1.01
@@ -145,7 +145,7 @@ class Project:
 
     def untraced_factors(self, groups):
         """A cell must lead to the factor in `explain`, and a farm whose term moves must have it in its list."""
-        uses = factor_uses(self.stored).select("farm_id", "factor_table", "key", "factor").rows()
+        uses = FactorWalk(self.stored).uses().select("farm_id", "factor_table", "key", "factor").rows()
         listed = {(farm, table, key if table.endswith("_constants") else name) for farm, table, key, name in uses}
         terms, faults = {(term.table, term.column) for term in self.method.terms}, defaultdict(set)
         for group in groups:

@@ -18,7 +18,7 @@ from _glane.contracts.tables import Frames, Table
 from _glane.flows.ingest import pac, records
 from _glane.flows.ingest.declarations import Holder
 from _glane.flows.ingest.intake import Intake, files_under
-from _glane.flows.ingest.project import ingest, inputs_and_factors, is_declaration
+from _glane.flows.ingest.project import inputs_and_factors, is_declaration, read
 from _glane.flows.ingest.unpack import Unpacker
 from _glane.flows.reports.workbooks.draft import Cells
 from _glane.flows.reports.workbooks.prefill.sources import Source
@@ -90,11 +90,11 @@ def survey(root: Path, project: Project, sources: Sequence[Source]) -> Survey:
         if newcomers:
             listing = pl.DataFrame(newcomers, schema=dict.fromkeys(("farm_id", "pacage", "siret"), pl.String))
             listing.write_csv(scratch / project.folder / _NEWCOMERS)
-        read = ingest(Intake(scratch), project)
-    on_records = read.findings.filter(pl.col("file").is_in(surveyed.records))
+        ingested = read(Intake(scratch), project).partition(0)
+    on_records = ingested.findings.filter(pl.col("file").is_in(surveyed.records))
     surveyed.remarks = {(each["file"], each["line"], each["field"]): each for each in on_records.to_dicts()}
     surveyed.farms = [each for each in surveyed.farms if each.named]
-    _share_out(read.frames, surveyed.farms, project, [project.folder + each.name for each in sources])
+    _share_out(ingested.frames, surveyed.farms, project, [project.folder + each.name for each in sources])
     return surveyed
 
 

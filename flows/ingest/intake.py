@@ -20,7 +20,7 @@ from _glane.flows.ingest.formats import Unpacked, read_sheets
 from _glane.flows.ingest.headers import Vocabulary
 from _glane.flows.ingest.partitions import Shelf
 from _glane.flows.ingest.recognise import Layout
-from _glane.flows.ingest.sheets import Knows, RawSheet
+from _glane.flows.ingest.sheets import RawSheet
 from _glane.flows.ingest.unpack import Unpacker
 from _glane.flows.workspace.file_rules import NO_RULE, FileRule
 from _glane.flows.workspace.projects import Project
@@ -171,10 +171,7 @@ class Intake:
                 ignored.add(sheet)
             return sheet not in HELP_SHEETS and sheet not in ignored
 
-        def knows(sheet: str | None) -> Knows:
-            return self.batches.knows(tables, rule(sheet))
-
-        return read_sheets(item, rule(None), knows, reads)
+        return read_sheets(item, rule(None), lambda sheet: self.batches.knows(tables, rule(sheet)), reads)
 
     def take(self, factors: Factors | None = None) -> dict[str, pl.DataFrame]:
         """The typed rows that were read since the last call, for each table that a file fed."""

@@ -209,7 +209,12 @@ class Layout:
         for name, headers in self.vocabulary.mapped.items():
             feeding = [each for each in self.columns if each.named.name == name]
             if (1 < len(headers) != len(feeding) and feeding) or (not feeding and self.vocabulary.rule.table):
-                raise _not_as_mapped(name, headers)
+                raise Refused(
+                    "missing_column",
+                    f"glane.toml reads {name} from {', '.join(headers)}, which the header lacks.",
+                    f"glane.toml lit {name} dans {', '.join(headers)}, que l’en-tête ne contient pas.",
+                    field=name,
+                )
         joined = {name for name, headers in self.vocabulary.mapped.items() if len(headers) > 1}
         columns = [(each.field.name, each.period) for each in self.columns if each.named.name not in joined]
         if any(period for _, period in columns):
@@ -264,15 +269,6 @@ def _two_units(field: Field, header: str) -> Refused:
         f"« {field.label} » reçoit deux unités différentes. N’en gardez qu’une.",
         field=field.name,
         value=header,
-    )
-
-
-def _not_as_mapped(name: str, headers: Sequence[str]) -> Refused:
-    return Refused(
-        "missing_column",
-        f"glane.toml reads {name} from {', '.join(headers)}, which the header lacks.",
-        f"glane.toml lit {name} dans {', '.join(headers)}, que l’en-tête ne contient pas.",
-        field=name,
     )
 
 

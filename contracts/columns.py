@@ -31,5 +31,7 @@ def tonnes(name: str, label: str, doc: str, *, required: bool = True, minimum: f
     return Field(name, "number", label, doc, unit="tCO2e", required=required, minimum=minimum)
 
 
-def choice(name: str, label: str, doc: str, **french: str) -> Field:
-    return Field(name, "choice", label, doc, required=True, choices={key: (text,) for key, text in french.items()})
+def choice(name: str, label: str, doc: str, *, required: bool = True, **spellings: str) -> Field:
+    """Each value comes with its other spellings, French first, separated by |."""
+    choices = {value: tuple(text.split("|")) for value, text in spellings.items()}
+    return Field(name, "choice", label, doc, required=required, choices=choices)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import polars as pl
 
 from _glane.contracts import dairy_cobenefits
-from _glane.contracts.columns import amount
+from _glane.contracts.columns import amount, choice
 from _glane.contracts.factors import FactorTable, constants_table
 from _glane.contracts.farms import DEPARTMENT, FARM_ID, declaration, farms_table
 from _glane.contracts.findings import error
@@ -149,26 +149,21 @@ MILK_ANALYSES = Table(
         FARM_ID,
         Field("sampled_on", "date", "Date de prélèvement", "Day of the sample.", required=True),
         Field("sample_id", "id", "Numéro d’échantillon", "Tells apart two analyses of one day."),
-        Field(
+        choice(
             "technique",
-            "choice",
             "Technique",
             "Mid-infrared, or gas chromatography.",
-            required=True,
-            choices={"mir": ("moyen infrarouge", "infrarouge"), "gc": ("chromatographie", "CPG")},
+            mir="moyen infrarouge|infrarouge",
+            gc="chromatographie|CPG",
         ),
-        Field(
+        choice(
             "unit",
-            "choice",
             "Unité",
             "Unit of every amount in the row.",
-            required=True,
-            choices={
-                "pct_total_fa": ("% des AG totaux", "% AGT", "g/100 g AG"),
-                "g_per_100g_milk": ("g/100 g de lait", "g_per_100g"),
-                "g_per_100ml": ("g/100 ml", "g/dl", "g_per_100ml_milk"),
-                "g_per_l": ("g/l", "g_per_l_milk", "g_per_litre"),
-            },
+            pct_total_fa="% des AG totaux|% AGT|g/100 g AG",
+            g_per_100g_milk="g/100 g de lait|g_per_100g",
+            g_per_100ml="g/100 ml|g/dl|g_per_100ml_milk",
+            g_per_l="g/l|g_per_l_milk|g_per_litre",
         ),
         _amount("sfa", "Acides gras saturés", "Saturated fatty acids", "AGS"),
         _amount("c18_0", "Acide stéarique", "Stearic acid, C18:0"),
@@ -250,13 +245,8 @@ FACTOR_TABLES = (
         "Families of feeds, and whether the method bans or limits them.",
         key=(Field("family", "id", "Famille", "Name of the family.", required=True),),
         values=(
-            Field(
-                "rule",
-                "choice",
-                "Règle",
-                "What the method says of it.",
-                required=True,
-                choices={"banned": ("interdit",), "limited": ("limité",), "allowed": ("autorisé",)},
+            choice(
+                "rule", "Règle", "What the method says of it.", banned="interdit", limited="limité", allowed="autorisé"
             ),
         ),
     ),

@@ -1,6 +1,7 @@
 """The inputs that serve only the dairy method's co-benefits (its table 2 and annex 2)."""
 
 from _glane.contracts.cobenefits import advisory_table
+from _glane.contracts.columns import choice
 from _glane.contracts.farms import declaration
 from _glane.contracts.tables import Field
 
@@ -17,16 +18,7 @@ STAGES = advisory_table(
     "cobenefit_stages",
     "Co-bénéfices avant et après",
     "a row for the start of the project, and one for its end or the time of the report.",
-    (
-        Field(
-            "stage",
-            "choice",
-            "Étape",
-            "Before the project, or after it.",
-            required=True,
-            choices={"start": ("début", "avant", "initial"), "end": ("fin", "après", "final")},
-        ),
-    ),
+    (choice("stage", "Étape", "Before the project, or after it.", start="début|avant|initial", end="fin|après|final"),),
     _of_ration("imported_soya", "Soja d’importation", "imported soya and its products"),
     _grown("legumes", "Légumineuses produites", "forage and grain legumes"),
     _grown("grass", "Herbe produite", "grass"),

@@ -109,7 +109,7 @@ BUDGET = Table(
     (
         *(_SCENARIO, FARM_ID, replace(_LEVER, required=False, doc="Name of the lever; null for the whole plan.")),
         given("item", "text", "Poste", "What is paid for or received."),
-        choice("kind", "Nature", "Its list in the partial budget, or aid.", **BUDGET_KINDS),
+        choice("kind", "Nature", "Its list in the partial budget, or aid.", required=True, **BUDGET_KINDS),
         _euros("amount_eur", "Montant unitaire", "As given."),
         Field("quantity", "number", "Quantité", "What it is multiplied by: 1, years, or hectares times years."),
         _euros("total_eur", "Effet", "Positive where the farm gains."),

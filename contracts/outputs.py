@@ -264,16 +264,14 @@ COBENEFITS = Table(
     (
         FARM_ID,
         *_INDICATOR,
-        replace(
-            choice(
-                "trend",
-                "Tendance",
-                "By the method's own direction and thresholds; null where it gives none.",
-                better="amélioration",
-                steady="maintien",
-                worse="dégradation",
-            ),
+        choice(
+            "trend",
+            "Tendance",
+            "By the method's own direction and thresholds; null where it gives none.",
             required=False,
+            better="amélioration",
+            steady="maintien",
+            worse="dégradation",
         ),
         Field("points", "integer", "Points", "Points of the pig method's tables 6 and 7."),
         Field("weight", "number", "Poids", "In the collective's mean: mean project hectares for arable farms, else 1."),

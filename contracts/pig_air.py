@@ -5,10 +5,11 @@ from dataclasses import replace
 import polars as pl
 
 from _glane.contracts import pig_manure as shared
+from _glane.contracts.columns import choice
 from _glane.contracts.factors import FactorTable, constants_table
 from _glane.contracts.farms import DEPARTMENT, FARM_ID, YEAR, farms_table
 from _glane.contracts.findings import error
-from _glane.contracts.pig_manure import CATEGORY, FLOOR, PHASE, TECHNIQUE, choice, factor_flag, factor_value, named
+from _glane.contracts.pig_manure import CATEGORY, FLOOR, PHASE, TECHNIQUE, factor_flag, factor_value, named
 from _glane.contracts.tables import Field, Rule, Table
 
 _REGION = named("region", "Région", "Region, as it was named before 2016. It sets the temperature.")
@@ -25,7 +26,6 @@ SPREADING = Table(
             "land",
             "Devenir de l’effluent",
             "The farm's own land, other land of its spreading plan, or export as a standardised product.",
-            required=True,
             own="terres en propre|épandu sur terres en propre|effluent épandu sur terres en propre|"
             "effluent épandu sur terres en propre (dans le cadre du plan d’épandage)",
             other="autres terres|épandu sur autres terres|effluent épandu sur autres terres|"
@@ -53,9 +53,7 @@ _FARMS = farms_table(
 TABLES = (_FARMS, *shared.chain_tables("pig_air"), SPREADING)
 
 _EFFLUENT = replace(PHASE, name="effluent", doc="Slurry (liquid) or litter (solid).")
-_FARM_TYPE = choice(
-    "farm_type", "Type d’élevage", "With or without sows.", required=True, breeder="naisseur", finisher="engraisseur"
-)
+_FARM_TYPE = choice("farm_type", "Type d’élevage", "With or without sows.", breeder="naisseur", finisher="engraisseur")
 _MCF_SYSTEM = named("mcf_system", "Système de gestion", "Manure system of table 38.")
 _LIMIT_TYPE = replace(shared.LIMIT_TYPE, required=True)
 
@@ -85,7 +83,6 @@ FACTOR_TABLES = (
                 "role",
                 "Rôle",
                 "What the rules on limits, sizes and benzoic acid take it for.",
-                required=True,
                 piglet="porcelet",
                 production="porc de production",
                 gilt="cochette",

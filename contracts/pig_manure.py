@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import polars as pl
 
+from _glane.contracts.columns import amount, choice
 from _glane.contracts.factors import FactorTable
 from _glane.contracts.farms import FARM_ID, YEAR
 from _glane.contracts.findings import error
@@ -16,12 +17,6 @@ def number(name: str, label: str, doc: str, unit: str | None = None, *, required
     return Field(name, "number", label, doc, unit or usual_unit, required, minimum=0, maximum=maximum)
 
 
-def choice(name: str, label: str, doc: str, *, required: bool = False, **spellings: str) -> Field:
-    """A choice. Each value comes with its other spellings, French first, separated by |."""
-    choices = {value: tuple(text.split("|")) for value, text in spellings.items()}
-    return Field(name, "choice", label, doc, required=required, choices=choices)
-
-
 def named(name: str, label: str, doc: str, lookup: str | None = None) -> Field:
     return Field(name, "id", label, doc, required=True, lookup=lookup)
 
@@ -31,12 +26,11 @@ def french(field: Field, column: str | None = None) -> pl.Expr:
     return pl.col(column or field.name).replace(field.in_french).name.suffix("_fr")
 
 
-PHASE = choice("phase", "Forme de l’effluent", "Liquid or solid.", required=True, liquid="liquide", solid="solide")
+PHASE = choice("phase", "Forme de l’effluent", "Liquid or solid.", liquid="liquide", solid="solide")
 KIND = choice(
     "kind",
     "Type d’ouvrage",
     "A pit only gathers and splits flows. A chain ends in a store.",
-    required=True,
     pit="fosse de réception|fumière commune",
     treatment="traitement",
     store="stockage",
@@ -45,15 +39,14 @@ LIMIT_TYPE = choice(
     "limit_type",
     "Type de valeur limite",
     "Which column of the ammonia limits applies. Default: generic, the strictest.",
+    required=False,
     generic="générique",
     existing="existant 30.a.0|existant|MTD30.a0",
     straw="paille",
 )
 BUILDING = named("building", "Bâtiment", "Name of the building.")
 CATEGORY = named("category", "Catégorie animale", "Category of animals, as the CITEPA guide names it.")
-FEEDING = choice(
-    "feeding", "Alimentation", "Feeding.", required=True, standard="standard", multiphase="multiphase|biphase"
-)
+FEEDING = choice("feeding", "Alimentation", "Feeding.", standard="standard", multiphase="multiphase|biphase")
 FLOOR = named("floor", "Type de sol", "Floor, as the CITEPA guide names it.")
 REMOVAL = named("manure_removal", "Gestion des déjections", "How manure leaves the building.")
 AMBIENCE = named("ambience", "Gestion de l’ambiance", "The most effective system in place.")
@@ -74,7 +67,6 @@ OVER_A_MONTH = replace(
         "stored_over_one_month",
         "Stockage de plus d’un mois",
         "Whether manure stays in the building for more than a month.",
-        required=True,
         yes="Plus d’un mois|oui|o|vrai|y|true|1",
         no="Moins d’un mois|non|n|faux|false|0",
     ),
@@ -116,10 +108,7 @@ def _buildings(method: str) -> Table:
                 "pig",
                 method,
                 Field("yard", "boolean", "Courette", "Whether the animals have an outdoor yard. Default: no."),
-                replace(
-                    number("emptying_days", "Jours entre deux vidanges", "Default: that of the removal.", "days"),
-                    maximum=366,
-                ),
+                amount("emptying_days", "Jours entre deux vidanges", "Default: that of the removal.", "days", 366),
             ),
         ),
         key=("farm_id", "year", "building"),
@@ -137,7 +126,7 @@ def _places(method: str) -> Table:
         (
             *(FARM_ID, YEAR, BUILDING),
             replace(CATEGORY, lookup=f"{method}_categories"),
-            replace(number("places", "Nombre de places", "Most places.", "places", required=True), usual=(0, 20000)),
+            amount("places", "Nombre de places", "Most places.", "places", usual=(0, 20000), required=True),
             *_for(
                 "pig_air",
                 method,

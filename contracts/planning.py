@@ -129,7 +129,7 @@ class Forecaster:
 
     @property
     def _named(self) -> Field:
-        return choice("lever", "Levier", "The lever.", **{each.name: each.label for each in self.levers})
+        return choice("lever", "Levier", "The lever.", required=True, **{each.name: each.label for each in self.levers})
 
     @cached_property
     def plan(self) -> Table:
@@ -172,9 +172,21 @@ class Forecaster:
             (
                 *(SCENARIO, _FARM, replace(self._named, required=False, doc="The lever. Blank for the whole plan.")),
                 Field("item", "text", "Poste", "What is paid for or received.", required=True),
-                choice("kind", "Nature", "Which list of the partial budget it is in, or aid.", **BUDGET_KINDS),
+                choice(
+                    "kind",
+                    "Nature",
+                    "Which list of the partial budget it is in, or aid.",
+                    required=True,
+                    **BUDGET_KINDS,
+                ),
                 Field("amount_eur", "number", "Montant", "Never negative: kind gives the sign.", "€", True, minimum=0),
-                choice("per", "Assiette", "Once, each year of the lever, or each hectare and year it treats.", **per),
+                choice(
+                    "per",
+                    "Assiette",
+                    "Once, each year of the lever, or each hectare and year it treats.",
+                    required=True,
+                    **per,
+                ),
                 Field("source", "text", "Source", "Where the amount comes from."),
             ),
             key=(SCENARIO.name, "farm_id", "lever", "item", "kind"),

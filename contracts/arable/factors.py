@@ -8,7 +8,7 @@ from _glane.contracts.arable import fields as f
 from _glane.contracts.arable import products
 from _glane.contracts.arable.codes import CODE_TABLES
 from _glane.contracts.arable.fields import flag, name_field, needed, share
-from _glane.contracts.columns import amount
+from _glane.contracts.columns import amount, choice
 from _glane.contracts.factors import FactorTable, constants_table
 from _glane.contracts.farms import DEPARTMENT
 from _glane.contracts.findings import error
@@ -187,13 +187,12 @@ _ENERGY = (
 )
 
 _ZONE = name_field("zone", "Zone", "A département's code, a region, a former region, or France.")
-_FARMING = Field(
+_FARMING = choice(
     "farming",
-    "choice",
     "Type d’agriculture",
     "Conventional or organic.",
-    required=True,
-    choices={"conventional": ("conventionnelle",), "organic": ("biologique", "bio")},
+    conventional="conventionnelle",
+    organic="biologique|bio",
 )
 
 _REGIONS = (

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from _glane.contracts.columns import amount
+from _glane.contracts.columns import amount, choice
 from _glane.contracts.farms import YEAR
 from _glane.contracts.tables import Field
 
@@ -78,29 +78,25 @@ TERMS = {
     "miscanthus_soil": ("Stockage de carbone du miscanthus",),
 }
 
-EQUIPMENT = Field(
+EQUIPMENT = choice(
     "equipment",
-    "choice",
     "Matériel d’épandage",
     "Spreading equipment.",
-    choices={
-        "broadcast": ("buse et rampe", "buse", "buse palette"),
-        "trailing_hose": ("pendillard", "pendillards"),
-        "injector": ("enfouisseur", "injecteur"),
-        "manure_spreader": ("épandeur à fumier", "épandeur fumier"),
-    },
+    required=False,
+    broadcast="buse et rampe|buse|buse palette",
+    trailing_hose="pendillard|pendillards",
+    injector="enfouisseur|injecteur",
+    manure_spreader="épandeur à fumier|épandeur fumier",
 )
-INCORPORATION = Field(
+INCORPORATION = choice(
     "incorporation",
-    "choice",
     "Délai d’enfouissement",
     "Time until the product is worked into the soil.",
-    choices={
-        "within_4h": ("moins de 4 h", "< 4h", "< 4 h"),
-        "within_12h": ("entre 4 et 12 h", "4-12 h"),
-        "within_24h": ("entre 12 et 24 h", "12-24 h"),
-        "after_24h": ("plus de 24 h", "> 24h", "> 24 h"),
-    },
+    required=False,
+    within_4h="moins de 4 h|< 4h|< 4 h",
+    within_12h="entre 4 et 12 h|4-12 h",
+    within_24h="entre 12 et 24 h|12-24 h",
+    after_24h="plus de 24 h|> 24h|> 24 h",
 )
 SOIL_MODEL = Field(
     "model",
@@ -114,17 +110,15 @@ SOIL_MODEL = Field(
         "AqYield": ("AqYield", "AqYield_NC", "MAELIA"),
     },
 )
-FORAGE_TYPE = Field(
+FORAGE_TYPE = choice(
     "forage_type",
-    "choice",
     "Système fourrager",
     "Hay only, or the share of maize in the forage area.",
-    choices={
-        "hay": ("100 % foin", "foin"),
-        "maize_under_5": ("moins de 5 % de maïs",),
-        "maize_5_to_25": ("entre 5 et 25 % de maïs",),
-        "maize_over_25": ("plus de 25 % de maïs",),
-    },
+    required=False,
+    hay="100 % foin|foin",
+    maize_under_5="moins de 5 % de maïs",
+    maize_5_to_25="entre 5 et 25 % de maïs",
+    maize_over_25="plus de 25 % de maïs",
 )
 
 _MEASURED, _MODELLED, _AVERAGE = ("mesuré", "mesure"), ("simulé", "modélisé"), ("moyenne", "données moyennes")

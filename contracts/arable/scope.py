@@ -1,25 +1,21 @@
 """The uses of land that the arable method does not cover."""
 
 from _glane.contracts.arable.fields import name_field
+from _glane.contracts.columns import choice
 from _glane.contracts.factors import FactorTable
-from _glane.contracts.tables import Field
 
 OTHER_LAND_USES = FactorTable(
     "other_land_uses",
     "Uses that are not arable. A parcel whose main crop is one of them is listed and left out.",
     (name_field("crop", "Culture", "Name of the use. It also covers longer names that begin with it."),),
     (
-        Field(
+        choice(
             "kind",
-            "choice",
             "Nature",
             "A permanent crop, permanent grass, or land that is not farmed and so burns no fuel.",
-            required=True,
-            choices={
-                "permanent_crop": ("culture pérenne",),
-                "grass": ("prairie",),
-                "unfarmed": ("surface non cultivée",),
-            },
+            permanent_crop="culture pérenne",
+            grass="prairie",
+            unfarmed="surface non cultivée",
         ),
     ),
 )

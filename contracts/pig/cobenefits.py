@@ -1,32 +1,28 @@
 """The inputs that serve only the co-benefits of section V."""
 
 from _glane.contracts.cobenefits import advisory_table
+from _glane.contracts.columns import amount
 from _glane.contracts.farms import YEAR, declaration
 from _glane.contracts.tables import Field
-
-
-def _figure(name: str, label: str, doc: str, unit: str | None, maximum: float = 1e9) -> Field:
-    return Field(name, "number", label, doc, unit, minimum=0, maximum=maximum)
-
 
 YEARS = advisory_table(
     "cobenefit_years",
     "Co-bénéfices par diagnostic",
     "GEEP's other results, for the years of the first and the last diagnostics. Per kg is per kg of weight gained.",
     (YEAR,),
-    _figure("ammonia_g_per_kg", "Ammoniac émis", "NH3 emitted. Default: glane's, from the GTE.", "g/kg", 500),
-    _figure("excreted_n_g_per_kg", "Azote excrété", "N excreted. Default: glane's, from the GTE.", "g/kg", 500),
-    _figure("excreted_p_g_per_kg", "Phosphore excrété", "P excreted.", "g/kg", 100),
-    _figure("odour_abatement_pct", "Abattement des odeurs", "Odours and particles removed by the levers.", "%", 100),
-    _figure("renewable_sold_kwh", "Énergie renouvelable cédée", "Produced, and not used on the farm.", "kWh"),
-    _figure("renewable_share_pct", "Part d’énergie renouvelable", "Of all the energy used.", "%", 100),
-    _figure("kept_n_pct", "Conservation de l’azote", "N to spread over N excreted. Default: glane's.", "%", 150),
-    _figure("fertiliser_saved_kgco2e", "Économie d’engrais", "In the last year: emissions avoided.", "kgCO2e"),
-    _figure("edible_feed_kg_per_kg", "Aliments consommables par l’homme", "Feed that people could eat.", "kg/kg", 10),
-    _figure("water_l_per_kg", "Eau consommée", "Water used.", "L/kg", 200),
+    amount("ammonia_g_per_kg", "Ammoniac émis", "NH3 emitted. Default: glane's, from the GTE.", "g/kg", 500),
+    amount("excreted_n_g_per_kg", "Azote excrété", "N excreted. Default: glane's, from the GTE.", "g/kg", 500),
+    amount("excreted_p_g_per_kg", "Phosphore excrété", "P excreted.", "g/kg", 100),
+    amount("odour_abatement_pct", "Abattement des odeurs", "Odours and particles removed by the levers.", "%", 100),
+    amount("renewable_sold_kwh", "Énergie renouvelable cédée", "Produced, and not used on the farm.", "kWh", 1e9),
+    amount("renewable_share_pct", "Part d’énergie renouvelable", "Of all the energy used.", "%", 100),
+    amount("kept_n_pct", "Conservation de l’azote", "N to spread over N excreted. Default: glane's.", "%", 150),
+    amount("fertiliser_saved_kgco2e", "Économie d’engrais", "In the last year: emissions avoided.", "kgCO2e", 1e9),
+    amount("edible_feed_kg_per_kg", "Aliments consommables par l’homme", "Feed that people could eat.", "kg/kg", 10),
+    amount("water_l_per_kg", "Eau consommée", "Water used.", "L/kg", 200),
     Field("people_fed", "number", "Personnes nourries", "By PerfAlim, in the year.", minimum=1, maximum=1e7),
-    _figure("biodiversity_ha_per_ha", "Biodiversité entretenue", "Equivalent hectares per hectare farmed.", None, 50),
-    _figure("carcass_kg", "Équivalent carcasse produit", "Carcass weight produced.", "kg"),
+    amount("biodiversity_ha_per_ha", "Biodiversité entretenue", "Equivalent hectares per hectare farmed.", None, 50),
+    amount("carcass_kg", "Équivalent carcasse produit", "Carcass weight produced.", "kg", 1e9),
 )
 
 # The criteria of table 7 that are met or not.

@@ -6,12 +6,13 @@ from functools import partial
 import polars as pl
 
 from _glane.contracts import pig_manure as shared
+from _glane.contracts.columns import choice
 from _glane.contracts.factors import FactorTable, constants_table
 from _glane.contracts.farms import DEPARTMENT
 from _glane.contracts.findings import error
 from _glane.contracts.pig.gte import ANIMALS, COMPOSITION, GROUND, INGREDIENT, MADE_AT, PRACTICE, STANDARD
 from _glane.contracts.pig.project import LEVER
-from _glane.contracts.pig_manure import FLOOR, PHASE, TECHNIQUE, choice, factor_flag, factor_value, named
+from _glane.contracts.pig_manure import FLOOR, PHASE, TECHNIQUE, factor_flag, factor_value, named
 from _glane.contracts.tables import Field, Rule
 
 _maybe = partial(factor_value, required=False)
@@ -20,7 +21,6 @@ _LEVER_FAMILY = choice(
     "family",
     "Catégorie",
     "Heading of table 4.",
-    required=True,
     feed="alimentation des porcs",
     manure="gestion des effluents",
     air="gestion de l’air du bâtiment",
@@ -31,6 +31,7 @@ _LEVER_DIGESTION = choice(
     "digestion",
     "Méthanisation",
     "Whether it is a heated or an unheated digester, or counts only with one.",
+    required=False,
     heated="mésophile",
     unheated="psychrophile",
     needed="requise",
@@ -42,7 +43,6 @@ _SYSTEM = choice(
     "system",
     "Système",
     "Kind of floor.",
-    required=True,
     slats="caillebotis",
     straw="paille",
     sawdust="sciure",
@@ -110,7 +110,7 @@ _HOUSING = (
         "Ways to keep litter and to compost.",
         (PRACTICE,),
         (
-            choice("applies_to", "Objet", "What it describes.", required=True, litter="litière", compost="compostage"),
+            choice("applies_to", "Objet", "What it describes.", litter="litière", compost="compostage"),
             named("aspect", "Aspect", "Practices of one aspect exclude each other."),
             *(_maybe(f"practice_{gas}_factor", f"Multiplies {gas.upper()}.") for gas in ("n2o", "nh3", "ch4")),
         ),
@@ -207,7 +207,6 @@ _MANURE = (
                 "biogas_use",
                 "Valorisation",
                 "Use of the biogas.",
-                required=True,
                 cogeneration="cogénération",
                 injection="injection",
             ),

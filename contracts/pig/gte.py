@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import polars as pl
 
+from _glane.contracts.columns import amount, choice
 from _glane.contracts.farms import FARM_ID, YEAR
 from _glane.contracts.findings import error
 from _glane.contracts.pig.gte_headers import PASSED_OVER, SYNONYMS
 from _glane.contracts.pig.project import COMPLETED_ON, ORIENTATION, SITES, STAGE, keeps
-from _glane.contracts.pig_manure import SHARE, choice, named, number
+from _glane.contracts.pig_manure import SHARE, named, number
 from _glane.contracts.tables import Field, Reference, Rule, Table
 
 
@@ -19,17 +20,19 @@ def _indicator(name: str, unit: str, usual: tuple[float, float], doc: str, label
 
 
 def _heads(name: str, doc: str, label: str, *aliases: str) -> Field:
-    return replace(number(name, label, doc, "head"), aliases=aliases)
+    return amount(name, label, doc, "head", aliases=aliases)
 
 
 def _losses(name: str, label: str, *aliases: str) -> Field:
-    return replace(
-        number(name, label, "Losses and seizures, of those that enter."), maximum=60, usual=(0.3, 15), aliases=aliases
-    )
+    return amount(name, label, "Losses and seizures, of those that enter.", "%", 60, (0.3, 15), aliases=aliases)
+
+
+def _digestibility(name: str, label: str, doc: str) -> Field:
+    return amount(name, label, doc, "%", 100, (60, 95), minimum=10)
 
 
 def _energy(name: str, label: str, doc: str, unit: str) -> Field:
-    return replace(number(name, label, doc, unit, required=True), aliases=(f"consommation {label.split()[0]}",))
+    return amount(name, label, doc, unit, required=True, aliases=(f"consommation {label.split()[0]}",))
 
 
 # Each says that it is a rate: bare losses may be a number of animals.
@@ -386,14 +389,11 @@ ANIMALS = choice(
     "animals",
     "Stade physiologique",
     "Sows go with boars and gilts.",
-    required=True,
     sows="truies|reproducteurs",
     post_weaning="post-sevrage",
     fattening="engraissement",
 )
-MADE_AT = choice(
-    "made_at", "Lieu de fabrication", "A feed mill, or the farm.", required=True, mill="usine|acheté", farm="ferme|FAF"
-)
+MADE_AT = choice("made_at", "Lieu de fabrication", "A feed mill, or the farm.", mill="usine|acheté", farm="ferme|FAF")
 GROUND = Field("ground", "boolean", "Broyage", "Whether its ingredients are ground. Default: yes.")
 _FEED = named("feed", "Aliment", "Name of the feed.")
 COMPOSITION = (
@@ -407,28 +407,16 @@ COMPOSITION = (
         usual=(1, 15),
         aliases=("cendres brutes", "cendres", "matières minérales"),
     ),
-    replace(
-        number("gross_energy_mj_per_kg", "Énergie brute", "Gross energy, as fed.", "MJ/kg"), maximum=45, usual=(10, 22)
-    ),
-    replace(
-        number("energy_digestibility_pct", "Digestibilité de l’énergie", "Of energy, for these animals."),
-        minimum=10,
-        usual=(60, 95),
-    ),
-    replace(
-        number("n_digestibility_pct", "Digestibilité de l’azote", "Of N, faecal, for these animals."),
-        minimum=10,
-        usual=(60, 95),
-    ),
-    replace(
-        number(
-            "footprint_kgco2e_per_t",
-            "Impact carbone",
-            "Footprint on leaving the mill, by the method's rules.",
-            "kgCO2e/t",
-        ),
-        minimum=5,
+    amount("gross_energy_mj_per_kg", "Énergie brute", "Gross energy, as fed.", "MJ/kg", 45, (10, 22)),
+    _digestibility("energy_digestibility_pct", "Digestibilité de l’énergie", "Of energy, for these animals."),
+    _digestibility("n_digestibility_pct", "Digestibilité de l’azote", "Of N, faecal, for these animals."),
+    amount(
+        "footprint_kgco2e_per_t",
+        "Impact carbone",
+        "Footprint on leaving the mill, by the method's rules.",
+        "kgCO2e/t",
         usual=(150, 1500),
+        minimum=5,
     ),
 )
 # What a standard feed stands in for. Every label gives the protein.
@@ -458,9 +446,7 @@ FEED_FORMULAS = Table(
     "A row per ingredient of a feed. The shares of a feed sum to 100.",
     (
         *(FARM_ID, YEAR, _FEED, replace(INGREDIENT, lookup="pig_ingredients"), SHARE),
-        replace(
-            number("distance_km", "Distance", "By lorry in France, to where the feed is made.", "km"), maximum=2000
-        ),
+        amount("distance_km", "Distance", "By lorry in France, to where the feed is made.", "km", 2000),
     ),
     key=("farm_id", "year", "feed", "ingredient"),
     references=(Reference("feeds", ("farm_id", "year", "feed")),),

@@ -4,9 +4,10 @@ from dataclasses import replace
 
 import polars as pl
 
+from _glane.contracts.columns import amount, choice
 from _glane.contracts.farms import DEPARTMENT, FARM_ID, YEAR, declaration, farms_table
 from _glane.contracts.findings import error, warning
-from _glane.contracts.pig_manure import choice, named, number
+from _glane.contracts.pig_manure import named, number
 from _glane.contracts.tables import Field, Rule, Table
 
 # Each post of the indicator, with its French name and what it covers.
@@ -17,6 +18,7 @@ POSTS = {
     "energy": ("Énergie", "Electricity, fuel and gas."),
     "other_inputs": ("Autres intrants", "Bought animals and straw."),
 }
+POST_FR = pl.col("post").replace({post: label for post, (label, _) in POSTS.items()}).alias("post_fr")
 _POSTS_IN_FRENCH = {
     "housing": "b[âa]timents?",
     "storage_treatment": "stockage(?: et traitement)?",
@@ -46,6 +48,7 @@ ORIENTATION = choice(
     "orientation",
     "Orientation",
     "The stages that the farm keeps.",
+    required=False,
     farrow_to_finish="naisseur-engraisseur",
     farrow_to_grower="naisseur post-sevreur|naisseur traditionnel",
     farrow_to_wean="naisseur|naisseur vente au sevrage",
@@ -57,7 +60,6 @@ STAGE = choice(
     "stage",
     "Étape",
     "The reference, a diagnostic on the way, or the final one.",
-    required=True,
     start="initial|début|T0",
     intermediate="intermédiaire|interim|T1|T2|T3|T4",
     end="final|fin|T5",
@@ -88,15 +90,8 @@ def keeps(animals: str, orientation: str = "orientation") -> pl.Expr:
 
 
 def _collective(name: str, label: str, doc: str) -> Field:
-    return Field(
-        name,
-        "number",
-        label,
-        f"For the corrective factor, the same for all farms of a reference year: {doc}",
-        "kgCO2e/kg",
-        above=0,
-        usual=(1.5, 6),
-    )
+    doc = f"For the corrective factor, the same for all farms of a reference year: {doc}"
+    return amount(name, label, doc, "kgCO2e/kg", usual=(1.5, 6), positive=True)
 
 
 _PAST, _THAT_YEAR = "collective_past_kgco2e_per_kg", "collective_year_kgco2e_per_kg"
@@ -123,7 +118,6 @@ FARMS = farms_table(
         "reference",
         "Scénario de référence",
         "The farm's own first diagnostic, or the promoter's indicator.",
-        required=True,
         specific="spécifique",
         generic="générique",
     ),
@@ -154,6 +148,7 @@ FARMS = farms_table(
         "renewal",
         "Renouvellement",
         "For a second period: it keeps the first one's levers and reference, or adds levers and starts from its end.",
+        required=False,
         maintained_levers="maintien des leviers",
         new_levers="nouveaux leviers",
     ),
@@ -166,6 +161,7 @@ FARMS = farms_table(
         "structure_change",
         "Évolution structurelle",
         "What happened to the farm during the project.",
+        required=False,
         none="aucune",
         enlargement="agrandissement",
         partial_expropriation="expropriation partielle",
@@ -183,6 +179,7 @@ FARMS = farms_table(
         "digester_supply",
         "Approvisionnement du méthaniseur",
         "Farm inputs only, or other waste too. It sets the ceiling on the return rate.",
+        required=False,
         autonomous="autonome",
         territorial="territoriale",
     ),

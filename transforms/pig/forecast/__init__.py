@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import polars as pl
 
+from _glane.contracts.columns import choice
 from _glane.contracts.factors import Factors
 from _glane.contracts.findings import error, warning
 from _glane.contracts.pig import ENGINE_TABLES
 from _glane.contracts.pig.gte import ANIMALS, CHECKED, GTE, STANDARD
-from _glane.contracts.pig_manure import BUILDING, choice, number
+from _glane.contracts.pig_manure import BUILDING, number
 from _glane.contracts.planning import Apply, Baseline, Change, Forecaster, Lever, Size
 from _glane.contracts.settings import Settings
 from _glane.contracts.tables import Frames
@@ -236,6 +237,7 @@ FORECASTER = Forecaster(
             "site",
             "Implantation du méthaniseur",
             "Whose heated digester it is. Default: the farm's own.",
+            required=False,
             on_farm="à la ferme",
             autonomous="collectif autonome",
             territorial="collectif territorial",
@@ -244,6 +246,7 @@ FORECASTER = Forecaster(
             "energy",
             "Énergie",
             "The energy saved, if not the lever's usual.",
+            required=False,
             electricity="électricité",
             fuel="fioul",
             gas="gaz",

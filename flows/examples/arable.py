@@ -48,56 +48,39 @@ _OPERATIONS = {"Labour": 0.7, "Déchaumage": 2, "Semis combiné": 1, "Pulvérisa
 @dataclass(frozen=True)
 class _Region:
     department: str
-    before: tuple[str, ...]
-    after: tuple[str, ...]
+    rotation: tuple[str, ...]
     # Stock, clay, carbonate and pH; temperature, rain and evapotranspiration.
     soil: tuple[float, float, float, float]
     weather: tuple[float, float, float]
+    # The project's rotation, where it changes.
+    with_legumes: tuple[str, ...] = ()
 
 
 _REGIONS = (
     _Region(
         "28",
         (_RAPE, _WHEAT, _SPRING_BARLEY, _WHEAT, _BARLEY),
-        (_RAPE, _WHEAT, _PEA, _WHEAT, _SPRING_BARLEY),
         (48, 230, 10, 7.3),
         (11.2, 620, 720),
+        with_legumes=(_RAPE, _WHEAT, _PEA, _WHEAT, _SPRING_BARLEY),
     ),
-    _Region(
-        "80",
-        (_BEET, _WHEAT, _POTATO, _WHEAT, _FLAX, _WHEAT),
-        (_BEET, _WHEAT, _POTATO, _WHEAT, _FLAX, _WHEAT),
-        (50, 180, 15, 7.8),
-        (10.7, 700, 645),
-    ),
-    _Region(
-        "51",
-        (_BEET, _SPRING_BARLEY, _RAPE, _WHEAT),
-        (_BEET, _SPRING_BARLEY, _RAPE, _WHEAT),
-        (62, 110, 650, 8.3),
-        (10.6, 650, 680),
-    ),
+    _Region("80", (_BEET, _WHEAT, _POTATO, _WHEAT, _FLAX, _WHEAT), (50, 180, 15, 7.8), (10.7, 700, 645)),
+    _Region("51", (_BEET, _SPRING_BARLEY, _RAPE, _WHEAT), (62, 110, 650, 8.3), (10.6, 650, 680)),
     _Region(
         "89",
         (_RAPE, _WHEAT, _BARLEY, _SUNFLOWER, _WHEAT),
-        (_RAPE, _WHEAT, _PEA, _WHEAT, _SUNFLOWER),
         (58, 340, 120, 8.0),
         (11.2, 680, 720),
+        with_legumes=(_RAPE, _WHEAT, _PEA, _WHEAT, _SUNFLOWER),
     ),
     _Region(
         "32",
         (_SUNFLOWER, _DURUM, _MAIZE, _WHEAT),
-        (_SOYA, _DURUM, _MAIZE, _WHEAT),
         (42, 300, 90, 8.1),
         (13.5, 680, 880),
+        with_legumes=(_SOYA, _DURUM, _MAIZE, _WHEAT),
     ),
-    _Region(
-        "35",
-        (_MAIZE, _WHEAT, _BARLEY, _RAPE, _WHEAT),
-        (_MAIZE, _WHEAT, _BARLEY, _RAPE, _WHEAT),
-        (66, 160, 0, 6.3),
-        (12.0, 730, 700),
-    ),
+    _Region("35", (_MAIZE, _WHEAT, _BARLEY, _RAPE, _WHEAT), (66, 160, 0, 6.3), (12.0, 730, 700)),
 )
 
 
@@ -122,7 +105,7 @@ def _farm(rows: Rows, number: int, random: Random) -> None:
             "reference": "specific",
             "fuel_method": method,
             "levers": " ; ".join(_levers(region, effort, number)),
-            "protein_lever": _yes(_PEA in region.after and number % 4 == 0),
+            "protein_lever": _yes(_PEA in region.with_legumes and number % 4 == 0),
             "renewed": _yes(number % 3 == 0),
             "other_aid": _yes(number % 7 == 0),
             "additionality_shown": _yes(number % 14 == 0),
@@ -145,10 +128,10 @@ def _levers(region: _Region, effort: float, number: int) -> list[str]:
         "Apport de fumier": True,
         "Enfouissement du fumier": True,
         "Économie de carburant": True,
-        "Introduction de légumineuses": region.after != region.before,
+        "Introduction de légumineuses": bool(region.with_legumes),
         "Passage à l’ammonitrate": effort > _CHANGES_FORM,
         "Chaulage": region.soil[-1] < _LIMED_PH,
-        "Récolte à plus faible humidité": _MAIZE in region.after,
+        "Récolte à plus faible humidité": _MAIZE in region.rotation,
         "Plantation de miscanthus": number == _PLANTS,
     }
     return [lever for lever, is_used in used.items() if is_used]
@@ -181,9 +164,9 @@ def _system(rows: Rows, system: Row, region: _Region, effort: float, random: Ran
         liming = {"product": "Carbonate de calcium", "dose_kg_ha": 2200, "ph_before": ph, "ph_after": _LIMED_PH}
         rows["liming"].append(system | {"year": _FIRST, "ph_measured": "yes"} | liming)
     size = random.uniform(9, 26)
-    areas = [round(size * random.uniform(0.9, 1.1), 2) for _ in region.before]
+    areas = [round(size * random.uniform(0.9, 1.1), 2) for _ in region.rotation]
     for year in _YEARS:
-        rotation = region.after if year >= _FIRST else region.before
+        rotation = region.with_legumes if region.with_legumes and year >= _FIRST else region.rotation
         for position, area in enumerate(areas):
             parcel = system | {"year": year, "parcel_id": f"{system['system_id']}{position + 1}", "area_ha": area}
             _parcel(rows, parcel, rotation[(position + year) % len(rotation)], effort * (year >= _FIRST), random)

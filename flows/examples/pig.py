@@ -65,9 +65,8 @@ def _farm(number: int, random: Random) -> dict[str, list[Row]]:
         }
         rows["nitrogen"].append({"year": year, **nitrogen, "utilised_area_ha": area_ha})
         if number >= 13:
-            for name, more in (
-                (replace(herd, **changes) if progress else herd).year(f"P{number:02}", stage, year).items()
-            ):
+            current = replace(herd, **changes) if progress else herd
+            for name, more in current.year(f"P{number:02}", stage, year).items():
                 rows[name] += more
     # No département has the number 00, so these marks name no real site.
     for row in (*rows.get("diagnostics", ()), *rows.get("gte", ())):

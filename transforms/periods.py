@@ -6,6 +6,7 @@ from _glane.contracts.farms import END_BEFORE_START
 from _glane.contracts.findings import error, gather, warning
 from _glane.contracts.method import Criterion
 from _glane.contracts.settings import Settings
+from _glane.transforms import deadlines
 
 # The column of `computed_farms` for farms that may be `waiting`.
 AWAITED_YEAR = pl.when("waiting").then("first_year").alias("awaited_year")
@@ -82,12 +83,7 @@ def counted_years(
     farms = farms.join(
         data_years.group_by("farm_id").agg(last_data_year=pl.col("year").max()), on="farm_id", how="left"
     ).with_columns(last_year=pl.col("last_data_year") if closed is None else limit)
-    due = (
-        farms.drop_nulls("last_data_year")
-        .with_columns(year=pl.int_ranges("first_year", "last_data_year", dtype=pl.Int32))
-        .explode("year")
-        .drop_nulls("year")
-    )
+    due = deadlines.years(farms, "first_year", "last_data_year")
     missing = due.join(data_years, on=["farm_id", "year"], how="anti").sort("farm_id", "year")
     later, empty = owes_nothing(closed) & (closed is not None), pl.col("last_data_year").is_null()
     waiting = pl.lit(has_reference) & empty & owes_nothing(closed) & (pl.col("final_year") >= pl.col("first_year"))

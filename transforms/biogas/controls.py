@@ -3,9 +3,6 @@
 from _glane.contracts.audit import AuditRules, ControlPoint, Document, of
 from _glane.contracts.biogas import CONDITIONS
 
-_MEASURES = Document("Rapport de mesure", ("mesure",))
-
-
 AUDIT = AuditRules(
     controls=(
         ControlPoint(
@@ -71,7 +68,7 @@ AUDIT = AuditRules(
         ControlPoint(
             "9",
             "Gaz d’échappement du moteur",
-            (_MEASURES,),
+            (Document("Rapport de mesure", ("mesure",)),),
             ("independent_measures", "engine_measures_similar"),
             of("plant_years", "engine_measured_t_ch4"),
         ),

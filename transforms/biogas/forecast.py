@@ -134,10 +134,6 @@ def _check(plan: pl.DataFrame, _frames: Frames) -> list[pl.DataFrame]:
     return findings
 
 
-def _option(number: int) -> pl.Expr:
-    return pl.lit(number, pl.Int32)
-
-
 _TONNES = Size("t a year", "t par an", maximum=500_000)
 _METHANE = Size("t of methane a year", "t CH₄ par an", maximum=10_000)
 
@@ -147,33 +143,29 @@ FORECASTER = Forecaster(
         Lever("co_substrate", "Cosubstrat", intake, _TONNES, ("supplier_id", "origin", *_TRIPS)),
         Lever("engine", "Émissions du moteur", _setting(engine_measured_t_ch4=SIZE), _METHANE),
         Lever("flare", "Torche", _setting(flared_tj=SIZE), Size("TJ flared a year", "TJ par an", maximum=1000)),
-        Lever(
-            "quality_manual",
-            "Manuel Qualité Biogaz",
-            _setting(leak_option=_option(3), digestate_option=_option(3)),
-        ),
+        Lever("quality_manual", "Manuel Qualité Biogaz", _setting(leak_option=pl.lit(3), digestate_option=pl.lit(3))),
         Lever(
             "measured_leaks",
             "Pertes de gaz mesurées",
-            _setting(leak_option=_option(1), leak_measured_t_ch4=SIZE),
+            _setting(leak_option=pl.lit(1), leak_measured_t_ch4=SIZE),
             _METHANE,
         ),
         Lever(
             "measured_digestate",
             "Émissions mesurées du digestat",
-            _setting(digestate_option=_option(1), digestate_measured_t_ch4=SIZE),
+            _setting(digestate_option=pl.lit(1), digestate_measured_t_ch4=SIZE),
             _METHANE,
         ),
         Lever(
             "transport_by_time",
             "Transport selon la durée",
-            _setting(transport_option=_option(1), mean_speed_km_h=SIZE),
+            _setting(transport_option=pl.lit(1), mean_speed_km_h=SIZE),
             Size("mean speed in km/h", "km/h en moyenne", 1, 90),
         ),
         Lever(
             "transport_flat_rate",
             "Transport au forfait",
-            _setting(transport_option=_option(3), flat_t_co2_per_delivery=SIZE),
+            _setting(transport_option=pl.lit(3), flat_t_co2_per_delivery=SIZE),
             Size("t of CO2 per delivery", "t CO₂ par livraison", maximum=2),
         ),
     ),

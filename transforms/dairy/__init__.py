@@ -25,7 +25,6 @@ from _glane.transforms.dairy import (
     profiles,
     reductions,
     reference,
-    summary,
     yields,
 )
 from _glane.transforms.periods import AWAITED_YEAR, with_start
@@ -66,7 +65,7 @@ def compute(frames: Frames, factors: Factors, settings: Settings) -> Result:
             *(early, no_data, stray_analyses, stray_production, stray_rations),
             *(*on_systems, *on_shares, *yields.findings(months, factors), *on_feeds, *periods.gaps(months, factors)),
         ],
-        published={**benefits, REFERENCE_SUMMARIES.name: summary.references(farms, months, factors)},
+        published={**benefits, REFERENCE_SUMMARIES.name: reductions.summaries(farms, months, factors)},
         inquire=partial(inquiry.inquire, farms, tables.frames, factors),
     )
 

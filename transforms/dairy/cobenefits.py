@@ -11,32 +11,23 @@ from _glane.contracts.tables import Frames
 from _glane.transforms import cobenefits
 from _glane.transforms.units import PER_CENT
 
-_COLUMNS = {
-    "imported_soya": "imported_soya_pct",
-    "legume_area": "legumes_ha",
-    "grass_area": "grass_ha",
-    "direct_sales": "direct_sales",
-    "grass_share": "grass_pct",
-    "omega3_share": "omega3_pct",
+# Each indicator's column, its label, its unit, its place in the method, and the better way.
+_MEASURED: dict[str, tuple[str, str, str, str, Literal["lower", "higher"]]] = {
+    "imported_soya": ("imported_soya_pct", "Soja d’importation dans la ration", "%", "table 2", "lower"),
+    "legume_area": ("legumes_ha", "Légumineuses produites", "ha", "table 2", "higher"),
+    "grass_area": ("grass_ha", "Herbe produite", "ha", "table 2", "higher"),
+    "direct_sales": ("direct_sales", "Vente directe", YES_OR_NO, "table 2", "higher"),
+    "grass_share": ("grass_pct", "Herbe dans la ration", "%", "annex 2", "higher"),
+    "omega3_share": ("omega3_pct", "Sources d’oméga 3 dans la ration", "%", "annex 2", "higher"),
 }
-
-
-def _indicator(name: str, label: str, unit: str, section: str, better: Literal["lower", "higher"]) -> Indicator:
-    return Indicator(name, label, unit, section, better, from_columns(STAGES, _COLUMNS[name]))
-
-
-INDICATORS = (
-    _indicator("imported_soya", "Soja d’importation dans la ration", "%", "table 2", "lower"),
-    _indicator("legume_area", "Légumineuses produites", "ha", "table 2", "higher"),
-    _indicator("grass_area", "Herbe produite", "ha", "table 2", "higher"),
-    _indicator("direct_sales", "Vente directe", YES_OR_NO, "table 2", "higher"),
-    _indicator("grass_share", "Herbe dans la ration", "%", "annex 2", "higher"),
-    _indicator("omega3_share", "Sources d’oméga 3 dans la ration", "%", "annex 2", "higher"),
+INDICATORS = tuple(
+    Indicator(name, label, unit, section, better, from_columns(STAGES, column))
+    for name, (column, label, unit, section, better) in _MEASURED.items()
 )
 
 
 def compute(frames: Frames, farms: pl.DataFrame) -> Frames:
-    values = {name: pl.col(column) for name, column in _COLUMNS.items()}
+    values = {name: pl.col(column) for name, (column, *_) in _MEASURED.items()}
     values["direct_sales"] *= PER_CENT
     period = pl.col("stage").replace({"start": "reference", "end": "project"})
     measured = cobenefits.measures(frames[STAGES.name].select("farm_id", period=period, **values))

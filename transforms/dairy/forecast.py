@@ -1,5 +1,7 @@
 """The dairy forecast: each month repeats the herd's last year, and the levers lower its share of acids up to C16."""
 
+from dataclasses import replace
+
 import polars as pl
 
 from _glane.contracts.dairy import FARMS
@@ -166,13 +168,8 @@ FORECASTER = Forecaster(
         ),
     ),
     (
-        Field(
-            "generic_system",
-            "integer",
-            "Système type",
-            "The generic system whose ration is adopted.",
-            minimum=1,
-            maximum=FARMS["generic_system"].maximum,
+        replace(
+            FARMS["generic_system"], label="Système type", doc="The generic system whose ration is adopted.", aliases=()
         ),
         _month("first_month", "Premier mois", "First calendar month of the lever, each year. Default: January."),
         _month("last_month", "Dernier mois", "Its last, which may fall in the next year. Default: December."),

@@ -3,12 +3,13 @@
 import polars as pl
 from polars import Expr
 
+from _glane.contracts.factors import Factors
 from _glane.contracts.trail import Rebate, Term, constants, rows
 from _glane.transforms import joins
 from _glane.transforms.calculation import Calculation
 from _glane.transforms.dairy.herd import ch4_g_per_l
 from _glane.transforms.formulas import FormulaTable, same
-from _glane.transforms.units import KG_PER_T
+from _glane.transforms.units import KG_PER_T, MONTHS_PER_YEAR
 
 MONTHLY_REDUCTIONS = FormulaTable(
     "monthly_reductions",
@@ -83,3 +84,21 @@ def compare(tables: Calculation) -> pl.DataFrame:
     counted = pl.col("measured") & pl.col("lacks").is_null()
     tables.fill(MONTHLY_REDUCTIONS, months.filter(period="project").with_columns(counted=counted))
     return months
+
+
+def summaries(farms: pl.DataFrame, months: pl.DataFrame, factors: Factors) -> pl.DataFrame:
+    """The reference of a farm that has no project month yet, in a few figures.
+
+    A year of the mean month. A generic reference is per litre, and so has no figure before the project's milk.
+    """
+    waiting = farms.filter("waiting").select("farm_id", "reference")
+    known = months.filter(pl.col("measured") | pl.col("dry"), period="reference").join(waiting, "farm_id", "semi")
+    milk = pl.col("milk_kg")
+    emitted = avoided_ch4_kg(pl.col("ch4_g_per_l"), pl.lit(0.0), milk, pl.lit(factors["milk_density_g_per_l"]))
+    years = known.group_by("farm_id").agg(
+        first_year=pl.col("year").min(),
+        last_year=pl.col("year").max(),
+        milk_kg=milk.mean() * MONTHS_PER_YEAR,
+        emissions_tco2e=avoided_tco2e(emitted.sum() / pl.len() * MONTHS_PER_YEAR, pl.lit(factors["gwp_ch4"])),
+    )
+    return waiting.join(years, on="farm_id", how="left")

@@ -2,17 +2,18 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 
 import polars as pl
 
 from _glane.contracts.conform import conform
-from _glane.contracts.doubts import CAUSES, FARM_DRIVERS, INTERACTION, JUSTIFICATIONS, RAISED_DOUBTS
+from _glane.contracts.doubts import BOUNDS, CAUSES, FARM_DRIVERS, INTERACTION, JUSTIFICATIONS, RAISED_DOUBTS
 from _glane.contracts.findings import PLACE
 from _glane.contracts.inquiry import CHANGES, SIGNS, Cause, Doubt, Inquiry
 from _glane.contracts.tables import Frames
+from _glane.factors import shipped
 from _glane.transforms.cobenefits import TOLERANCE
 from _glane.transforms.doubts import wording
-from _glane.transforms.doubts.bounds import bound
 from _glane.transforms.doubts.variants import Batch, Restore, Settle, Subject
 
 NO_LEVER = Doubt(
@@ -34,6 +35,12 @@ class Common:
     changes: Sequence[pl.DataFrame] = ()
     signs: Sequence[pl.DataFrame] = ()
     restores: Mapping[str, Restore] = field(default_factory=dict)
+
+
+@cache
+def bound(name: str) -> float:
+    """A bound of the doubts that all methods have."""
+    return float(shipped(BOUNDS).filter(name=name)["value"].item())
 
 
 def assess(subject: Subject, commons: Sequence[Common], settle: Settle) -> Frames:

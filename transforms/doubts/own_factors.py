@@ -12,8 +12,7 @@ from _glane.contracts.own_values import PLACE_COLUMNS
 from _glane.contracts.tables import Field
 from _glane.factors import shipped
 from _glane.factors.listing import row_key
-from _glane.transforms.doubts.assess import Common
-from _glane.transforms.doubts.bounds import bound
+from _glane.transforms.doubts.assess import Common, bound
 from _glane.transforms.doubts.variants import Given
 
 OWN_FACTORS = Cause("own_factors", "Facteurs de l’utilisateur", "The user's values in the place of shipped factors.")

@@ -27,9 +27,8 @@ from _glane.transforms.pig import (
     inquiry,
     levers,
     reductions,
-    summary,
 )
-from _glane.transforms.pig.comparison import compare
+from _glane.transforms.pig.comparison import compare, summaries
 from _glane.transforms.pig.inquiry.causes import CAUSES
 
 
@@ -73,7 +72,7 @@ def compute(frames: Frames, factors: Factors, settings: Settings) -> Result:
             *(*on_dates, *on_geep, *on_gte, *on_waiting, *on_ends, *tables.findings),
             *(on_nitrogen, *on_aid, additionality.on_ramp(farms), on_dropped, *exclusions.on_unlisted(tables, blended)),
         ],
-        published={**benefits, REFERENCE_SUMMARIES.name: summary.references(tables, waiting)},
+        published={**benefits, REFERENCE_SUMMARIES.name: summaries(tables, waiting)},
         inquire=partial(inquiry.inquire, tables, farms, declared, blended, rebates),
     )
 

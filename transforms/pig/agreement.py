@@ -36,29 +36,25 @@ CROWDED = warning(
     "En {year}, le stade {animals_fr} compte {present:.0f} animaux en moyenne, pour {stage_places:.0f} places. Les "
     "bâtiments indiqués reçoivent tous ses effluents : cherchez un bâtiment manquant.",
 )
-
-
-def _recomputed() -> tuple[dict[str, pl.Expr], dict[str, pl.Expr]]:
-    """Each indicator as the rest of the data gives it."""
-    per_sow = pl.when("has_sows").then(1 / col("sows"))
-    # These must hold whatever the farm: a wide gap means that a row or a number is missing.
-    identities = {
-        "feed_conversion": col("computed_conversion"),
-        "feed_kg_per_sow_year": col("sows_feed_kg") * per_sow,
-        "pigs_per_sow_year": (col("finished") + col("growers_sold") + col("weaners_sold")) * per_sow,
-        "live_weight_kg_per_sow_year": col("produced_kg") * per_sow,
-        "weaners_bought": pl.when(~col("has_sows"), "has_post_weaning").then("post_weaning_entries"),
-        "growers_bought": pl.when(~col("has_post_weaning"), "has_fattening").then("fattening_entries"),
-    }
-    # These are standardised, or counted on other animals, so they only come near.
-    standardised = {
-        "post_weaning_conversion": col("post_weaning_feed_kg")
-        / (col("post_weaning_exits") * (col("post_weaning_exit_weight_kg") - col("weaning_weight_kg"))),
-        "fattening_conversion": col("fattening_feed_kg")
-        / (col("finished") * (col("slaughter_weight_kg") - col("grower_weight_kg"))),
-        "weaned_per_sow_year": col("weaned") * per_sow,
-    }
-    return identities, standardised
+_PER_SOW = pl.when("has_sows").then(1 / col("sows"))
+# Each indicator as the rest of the data gives it.
+# These must hold whatever the farm: a wide gap means that a row or a number is missing.
+_IDENTITIES = {
+    "feed_conversion": col("computed_conversion"),
+    "feed_kg_per_sow_year": col("sows_feed_kg") * _PER_SOW,
+    "pigs_per_sow_year": (col("finished") + col("growers_sold") + col("weaners_sold")) * _PER_SOW,
+    "live_weight_kg_per_sow_year": col("produced_kg") * _PER_SOW,
+    "weaners_bought": pl.when(~col("has_sows"), "has_post_weaning").then("post_weaning_entries"),
+    "growers_bought": pl.when(~col("has_post_weaning"), "has_fattening").then("fattening_entries"),
+}
+# These are standardised, or counted on other animals, so they only come near.
+_STANDARDISED = {
+    "post_weaning_conversion": col("post_weaning_feed_kg")
+    / (col("post_weaning_exits") * (col("post_weaning_exit_weight_kg") - col("weaning_weight_kg"))),
+    "fattening_conversion": col("fattening_feed_kg")
+    / (col("finished") * (col("slaughter_weight_kg") - col("grower_weight_kg"))),
+    "weaned_per_sow_year": col("weaned") * _PER_SOW,
+}
 
 
 def findings(tables: Calculation) -> list[pl.DataFrame]:
@@ -70,16 +66,14 @@ def findings(tables: Calculation) -> list[pl.DataFrame]:
             on=["farm_id", "year"],
             how="left",
         )
-    identities, standardised = _recomputed()
     findings = []
-    for name, computed in (identities | standardised).items():
+    for name, computed in (_IDENTITIES | _STANDARDISED).items():
         compared = herds.with_columns(
             declared=name, computed=computed.round_sig_figs(4), gap=(computed / col(name) - 1).abs().round(9)
         )
-        wrong = col("gap") > tables.factors["agreement_error_frac"] if name in identities else pl.lit(False)
-        odd = (
-            col("gap") > tables.factors["agreement_warning_frac" if name in identities else "standardised_warning_frac"]
-        )
+        wrong = col("gap") > tables.factors["agreement_error_frac"] if name in _IDENTITIES else pl.lit(False)
+        tolerance = "agreement_warning_frac" if name in _IDENTITIES else "standardised_warning_frac"
+        odd = col("gap") > tables.factors[tolerance]
         findings += [
             DISAGREES.at(compared.filter(wrong), name, indicator=name, label=GTE[name].label),
             DIFFERS.at(compared.filter(odd, ~wrong), name, indicator=name, label=GTE[name].label),

@@ -15,41 +15,27 @@ from _glane.transforms.sums import sum_or_null
 from _glane.transforms.units import G_PER_KG, KG_PER_T, PER_CENT
 
 _YEAR = ["farm_id", "year"]
-_COLUMNS = {
-    "ammonia": "ammonia_g_per_kg",
-    "excreted_nitrogen": "excreted_n_g_per_kg",
-    "excreted_phosphorus": "excreted_p_g_per_kg",
-    "odours": "odour_abatement_pct",
-    "renewable_energy": "renewable_sold_kwh",
-    "renewable_share": "renewable_share_pct",
-    "kept_nitrogen": "kept_n_pct",
-    "fertiliser_saved": "fertiliser_saved_kgco2e",
-    "edible_feed": "edible_feed_kg_per_kg",
-    "water": "water_l_per_kg",
-    "emissions_per_person": "people_fed",
-    "biodiversity": "biodiversity_ha_per_ha",
-    "people_fed": "carcass_kg",
+# Each indicator's column in GEEP's results, its label, its unit, the better way, and its table in the method.
+_MEASURED: dict[str, tuple[str, str, str, Literal["lower", "higher"], int]] = {
+    "ammonia": ("ammonia_g_per_kg", "Ammoniac émis, par kg de croît", "g NH3/kg", "lower", 6),
+    "excreted_nitrogen": ("excreted_n_g_per_kg", "Azote excrété, par kg de croît", "g N/kg", "lower", 6),
+    "excreted_phosphorus": ("excreted_p_g_per_kg", "Phosphore excrété, par kg de croît", "g P/kg", "lower", 6),
+    "odours": ("odour_abatement_pct", "Abattement des odeurs et des particules", "%", "higher", 6),
+    "renewable_energy": ("renewable_sold_kwh", "Énergie renouvelable cédée", "kWh/year", "higher", 6),
+    "renewable_share": ("renewable_share_pct", "Part d’énergie renouvelable consommée", "%", "higher", 6),
+    "kept_nitrogen": ("kept_n_pct", "Conservation de l’azote des effluents", "%", "higher", 6),
+    "fertiliser_saved": ("fertiliser_saved_kgco2e", "Économie d’engrais minéraux", "kg CO2e/year", "higher", 6),
+    "edible_feed": ("edible_feed_kg_per_kg", "Aliments consommables par l’homme, par kg de croît", "kg/kg", "lower", 6),
+    "water": ("water_l_per_kg", "Eau consommée, par kg de croît", "L/kg", "lower", 6),
+    "emissions_per_person": ("people_fed", "Émissions par personne nourrie", "kg CO2e/year", "lower", 6),
+    "biodiversity": ("biodiversity_ha_per_ha", "Biodiversité entretenue", "ha/ha", "higher", 7),
+    "people_fed": ("carcass_kg", "Potentiel nourricier", "people/year", "higher", 7),
 }
-
-
-def _indicator(name: str, label: str, unit: str, better: Literal["lower", "higher"], table: int = 6) -> Indicator:
-    return Indicator(name, label, unit, f"table {table}", better, from_columns(YEARS, _COLUMNS[name]))
-
-
 INDICATORS = (
-    _indicator("ammonia", "Ammoniac émis, par kg de croît", "g NH3/kg", "lower"),
-    _indicator("excreted_nitrogen", "Azote excrété, par kg de croît", "g N/kg", "lower"),
-    _indicator("excreted_phosphorus", "Phosphore excrété, par kg de croît", "g P/kg", "lower"),
-    _indicator("odours", "Abattement des odeurs et des particules", "%", "higher"),
-    _indicator("renewable_energy", "Énergie renouvelable cédée", "kWh/year", "higher"),
-    _indicator("renewable_share", "Part d’énergie renouvelable consommée", "%", "higher"),
-    _indicator("kept_nitrogen", "Conservation de l’azote des effluents", "%", "higher"),
-    _indicator("fertiliser_saved", "Économie d’engrais minéraux", "kg CO2e/year", "higher"),
-    _indicator("edible_feed", "Aliments consommables par l’homme, par kg de croît", "kg/kg", "lower"),
-    _indicator("water", "Eau consommée, par kg de croît", "L/kg", "lower"),
-    _indicator("emissions_per_person", "Émissions par personne nourrie", "kg CO2e/year", "lower"),
-    _indicator("biodiversity", "Biodiversité entretenue", "ha/ha", "higher", 7),
-    _indicator("people_fed", "Potentiel nourricier", "people/year", "higher", 7),
+    *(
+        Indicator(name, label, unit, f"table {table}", better, from_columns(YEARS, column))
+        for name, (column, label, unit, better, table) in _MEASURED.items()
+    ),
     *(
         Indicator(each.name, each.label, YES_OR_NO, "table 7", None, from_columns(DECLARATIONS, each.name))
         for each in PRACTICES
@@ -106,7 +92,7 @@ def _from_geep(tables: Calculation, ends: pl.DataFrame) -> list[pl.DataFrame]:
     diagnostic = [*_YEAR, "route", "stage"]
     emitted = tables["indicators"].group_by(diagnostic).agg(sum_or_null(pl.col("emitted_kgco2e")).alias("kgco2e"))
     rows = ends.join(tables[YEARS.name], on=_YEAR).join(emitted, on=diagnostic, how="left")
-    values = {name: pl.col(column) for name, column in _COLUMNS.items()} | {
+    values = {name: pl.col(column) for name, (column, *_) in _MEASURED.items()} | {
         "emissions_per_person": pl.col("kgco2e") / pl.col("people_fed"),
         "people_fed": pl.col("carcass_kg") / tables.factors["pork_kg_per_person"],
     }

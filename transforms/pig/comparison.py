@@ -3,11 +3,13 @@
 import polars as pl
 
 from _glane.contracts.findings import PLACE, error, warning
-from _glane.contracts.pig.project import POSTS
+from _glane.contracts.pig.project import POST_FR, POSTS
 from _glane.transforms.calculation import Calculation
 from _glane.transforms.periods import OUTSIDE_PERIOD
 from _glane.transforms.pig.diagnostics import ENGINE, GEEP
 from _glane.transforms.pig.reductions import CROSS_CHECKS, INDICATORS, PERIODS, REDUCTIONS, WEIGHTS
+from _glane.transforms.sums import sum_or_null
+from _glane.transforms.units import KG_PER_T
 
 _DIAGNOSTIC = ["farm_id", "stage", "year"]
 
@@ -52,9 +54,8 @@ def compare(tables: Calculation, farms: pl.DataFrame, footprints: pl.DataFrame) 
         .join(footprints, on=_DIAGNOSTIC, how="semi")
         .join(generic, on=["farm_id", "stage"], how="anti")
     )
-    labels = {post: label for post, (label, _) in POSTS.items()}
     checked = tables.fill(CROSS_CHECKS, both.select(*_DIAGNOSTIC, "post", *PLACE))
-    tables.findings.append(WIDE_GAP.at(checked.filter("wide").with_columns(post_fr=pl.col("post").replace(labels))))
+    tables.findings.append(WIDE_GAP.at(checked.filter("wide").with_columns(POST_FR)))
 
 
 def _weights(tables: Calculation, farms: pl.DataFrame, figures: pl.DataFrame) -> pl.DataFrame:
@@ -83,3 +84,13 @@ def _weights(tables: Calculation, farms: pl.DataFrame, figures: pl.DataFrame) ->
         SOME_YEARS.at(unused.sort("year").unique("farm_id", keep="first")),
     ]
     return pl.concat([complete.select(columns), ends.join(complete, on="farm_id", how="anti").select(columns)])
+
+
+def summaries(tables: Calculation, waiting: pl.DataFrame) -> pl.DataFrame:
+    """The first diagnostic of a farm that has no other yet, in a few figures."""
+    posts = tables[INDICATORS.name].join(waiting, on=["farm_id", "route"], how="semi")
+    totals = posts.group_by("farm_id").agg(
+        pl.col("live_weight_kg").first(), emissions_tco2e=sum_or_null(pl.col("emitted_kgco2e")) / KG_PER_T
+    )
+    farms = waiting.select("farm_id", "reference", first_year="start_year", last_year="start_year")
+    return farms.join(totals, on="farm_id", how="left")

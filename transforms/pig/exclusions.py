@@ -4,7 +4,7 @@ import polars as pl
 from polars import Expr, col
 
 from _glane.contracts.findings import error, warning
-from _glane.contracts.pig.project import POSTS
+from _glane.contracts.pig.project import POST_FR, POSTS
 from _glane.contracts.trail import Quantity, Rebate, rows
 from _glane.transforms.calculation import Calculation
 from _glane.transforms.cobenefits import TOLERANCE
@@ -158,8 +158,7 @@ def on_unlisted(tables: Calculation, blends: Blends | None) -> list[pl.DataFrame
         return []
     posts = tables[UNLISTED_GAINS.name]
     untraced = posts.filter(col("unlisted_tco2e").is_null()).group_by("farm_id").agg(col("post").min())
-    labels = {post: label for post, (label, _) in POSTS.items()}
-    untraced = untraced.join(blends.years, on="farm_id").with_columns(post_fr=col("post").replace(labels))
+    untraced = untraced.join(blends.years, on="farm_id").with_columns(POST_FR)
     taken = posts.group_by("farm_id").agg(taken_tco2e=sum_or_null(col("unlisted_tco2e")))
     taken = taken.filter(col("taken_tco2e") > TOLERANCE)
 

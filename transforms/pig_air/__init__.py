@@ -3,15 +3,16 @@
 import polars as pl
 
 from _glane.contracts import pig_air
+from _glane.contracts.calendar import Event
 from _glane.contracts.factors import Factors
 from _glane.contracts.findings import PLACE
 from _glane.contracts.method import Method, Result
 from _glane.contracts.settings import Settings
 from _glane.contracts.tables import Frames
 from _glane.transforms.calculation import Calculation
+from _glane.transforms.deadlines import yearly
 from _glane.transforms.manure import bad_shares, checked_chain
 from _glane.transforms.pig_air import checks
-from _glane.transforms.pig_air.deadlines import CALENDAR
 from _glane.transforms.pig_air.housing import CLIMATES, HOUSING
 from _glane.transforms.pig_air.limits import BUILDING_LIMITS, PLACE_LIMITS
 from _glane.transforms.pig_air.spreading import FIELDS, FROM_STORE
@@ -96,5 +97,9 @@ METHOD = Method(
     compute=compute,
     intermediates=tuple(table.intermediate for table in (_FLOWS, *_TABLES)),
     sampling="none",
-    calendar=CALENDAR,
+    # The guide sets no deadline.
+    calendar=yearly(
+        Event("project", "Années à déclarer", "years to declare", ""),
+        tuple(each for each in pig_air.TABLES if each.name in ("buildings", "places", "spreading")),
+    ),
 )

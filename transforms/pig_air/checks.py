@@ -7,6 +7,7 @@ from _glane.contracts.findings import PLACE, error, warning
 from _glane.contracts.settings import Settings
 from _glane.contracts.tables import Frames
 from _glane.transforms.calculation import Calculation
+from _glane.transforms.deadlines import years
 from _glane.transforms.manure import LITTER
 from _glane.transforms.periods import NO_DATA, OUTSIDE_PERIOD, with_start
 
@@ -72,13 +73,11 @@ def in_period(frames: Frames, settings: Settings) -> tuple[Frames, list[pl.DataF
     with_latest = farms.join(
         kept["buildings"].group_by("farm_id").agg(latest=pl.col("year").max()), on="farm_id", how="left"
     )
-    due = with_latest.drop_nulls("latest").with_columns(
-        year=pl.int_ranges("first_year", pl.col("latest") + 1, dtype=pl.Int32)
-    )
+    due = years(with_latest, "first_year", "latest")
     return kept, [
         *findings,
         NO_DATA.at(with_latest.filter(pl.col("latest").is_null()), table="buildings"),
-        SKIPPED_YEAR.at(due.explode("year").join(kept["buildings"], on=_YEAR, how="anti")),
+        SKIPPED_YEAR.at(due.join(kept["buildings"], on=_YEAR, how="anti")),
     ]
 
 

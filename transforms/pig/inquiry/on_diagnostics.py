@@ -5,7 +5,7 @@ from polars import col
 
 from _glane.contracts.findings import PLACE
 from _glane.contracts.inquiry import WHOLE_FARM, Doubt
-from _glane.contracts.pig.project import ORIENTATION, POSTS, SPREAD_N
+from _glane.contracts.pig.project import ORIENTATION, POST_FR, POSTS, SPREAD_N
 from _glane.contracts.pig_manure import french
 from _glane.transforms.calculation import Calculation
 from _glane.transforms.pig import eligibility
@@ -101,7 +101,6 @@ ONE_NITROGEN = Doubt(
 )
 
 _YEAR = ["farm_id", "year"]
-_POST_FR = col("post").replace({post: label for post, (label, _) in POSTS.items()}).alias("post_fr")
 
 
 def signs(
@@ -131,7 +130,7 @@ def _on_potentials(tables: Calculation, falls: pl.DataFrame, levers: pl.DataFram
     most = {post: factors[f"doubt_{post}_post_frac"] for post in POSTS}
     steep = col("after") < col("before") * (1 - col("post").replace_strict(most, default=None, return_dtype=pl.Float64))
     rows = falls.join(potentials, on=["farm_id", "cause"]).with_columns(
-        _POST_FR, beyond=beyond, steep=steep.fill_null(False)
+        POST_FR, beyond=beyond, steep=steep.fill_null(False)
     )
     # One lever may lower several posts, and has its potential once.
     others = rows.drop_nulls("post").filter(~col("beyond"), ~col("steep"))
@@ -181,7 +180,7 @@ def _on_engine(tables: Calculation, posts: pl.DataFrame) -> list[pl.DataFrame]:
     allowed = pl.max_horizontal(
         fall * factors["doubt_gain_gap_frac"], START.sum().over("farm_id") * factors["doubt_noise_frac"]
     )
-    gains = posts.filter(fall - col("engine_fall") > allowed, route=GEEP).with_columns(_POST_FR, geep_fall=fall)
+    gains = posts.filter(fall - col("engine_fall") > allowed, route=GEEP).with_columns(POST_FR, geep_fall=fall)
     return [OTHER_WEIGHT.at(weights, causes.GTE_WEIGHT), OTHER_GAIN.at(gains, causes.ENGINE_GAIN, scope=["post"])]
 
 

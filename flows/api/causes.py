@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import polars as pl
@@ -70,11 +69,7 @@ def lines_of(
     """The line of each finding among its neighbours, unless its file is larger than `most_bytes`."""
     root, by_file = _root(workspace), {}
     for file in {each["file"] for each in findings if each["file"]}:
-        if _is_within(on_disk(root, file), most_bytes):
+        if (path := on_disk(root, file)) and (most_bytes is None or path.stat().st_size <= most_bytes):
             places = {(each["sheet"], each["line"]) for each in findings if each["file"] == file}
             by_file[file] = excerpts(root, project, file, places)
     return [by_file.get(each["file"], {}).get((each["sheet"], each["line"])) for each in findings]
-
-
-def _is_within(path: Path | None, most_bytes: int | None) -> bool:
-    return path is not None and (most_bytes is None or path.stat().st_size <= most_bytes)

@@ -6,17 +6,11 @@ from typing import Any
 
 import polars as pl
 
-from _glane.flows.api.runs import Folder, _root, _store
+from _glane.flows.api.runs import Folder, _store
 from _glane.flows.reports.campaign import farms_by_campaign
-from _glane.flows.run import overview
-from _glane.flows.run.overview import Overview
+from _glane.flows.reports.stored import Stored
 from _glane.warehouse.access import named_run
 from _glane.warehouse.store import Store
-
-
-def overview_of(workspace: Folder) -> Overview:
-    """A folder with no glane.toml has no project. The run's files are not checked: reading its tables does that."""
-    return overview.read(_root(workspace))
 
 
 def campaign(workspace: Folder, project: str, run_id: str) -> tuple[pl.DataFrame, pl.DataFrame]:
@@ -26,7 +20,7 @@ def campaign(workspace: Folder, project: str, run_id: str) -> tuple[pl.DataFrame
 
 @lru_cache(8)
 def _campaign(store: Store, project: str, run_id: str, today: date) -> tuple[pl.DataFrame, pl.DataFrame]:
-    return farms_by_campaign(named_run(store, run_id, project), project, today)
+    return farms_by_campaign(Stored(store, named_run(store, run_id, project), project), today)
 
 
 def history(workspace: Folder, project: str) -> list[dict[str, Any]]:

@@ -17,9 +17,9 @@ from _glane.contracts.errors import GlaneError, warn
 from _glane.flows.audit.cover import cover
 from _glane.flows.ingest.copies.personal import passed_on
 from _glane.flows.ingest.intake import files_under, printable
-from _glane.flows.reports import write_project
 from _glane.flows.reports.calculation.book import workbooks
 from _glane.flows.reports.stored import FORECAST, FORECAST_EFFECTS, Stored
+from _glane.flows.reports.writing import write_reports
 from _glane.flows.run.evidence import documents, entries
 from _glane.flows.run.fingerprints import code_hash
 from _glane.flows.run.stages import UNCLAIMED
@@ -194,7 +194,7 @@ def _reports(store: Store, run: RunFolder, project_id: str, folder: Path) -> Ite
     quoted = {FORECAST: stored.forecast, EFFECTS: stored.stand_in_effects, FORECAST_EFFECTS: stored.forecast_effects}
     yield from ((name, parquet.as_bytes(rows)) for name, rows in quoted.items() if rows.height)
     yield from calculations(stored)
-    write_project(store, run, project_id, folder, layouts=True)
+    write_reports(stored, folder, layouts=True)
     for path in sorted(filter(Path.is_file, folder.rglob("*"))):
         name = f"reports/{project_id}/{path.relative_to(folder).as_posix()}"
         yield layout_name(name) if path.suffix == ".json" else name, path.read_bytes()

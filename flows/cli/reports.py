@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from _glane.flows.api import reports as api
+from _glane.flows.cli import display
 from _glane.flows.cli.commands import app
 from _glane.flows.cli.options import AnyProject, Results, Run, Workspace
 from _glane.flows.cli.text import figure, table_lines
@@ -22,8 +23,6 @@ def report(
     period: Annotated[str | None, typer.Option(help="Biogas: report on these years alone, as 2023-2024.")] = None,
 ) -> None:
     """Write the monitoring reports, in French, from the warehouse."""
-    from _glane.flows.cli import display
-
     with display.progress() as progress:
         written = api.report(workspace, project, run=run, out=out, period=period, progress=progress)
     rows = [[r.project_id, r.farms, figure(r.certifiable_tco2e), r.incomplete_farms, r.folder] for r in written]
@@ -40,7 +39,6 @@ def serve(
     now: Annotated[bool, typer.Option("--now", help="Also run once at the start.")] = False,
 ) -> None:
     """Run and report on the schedule of glane.toml, until Ctrl-C."""
-    from _glane.flows.cli.display import show_failure
     from _glane.flows.orchestration.serve import serve as serve_deployment
 
-    serve_deployment(workspace.resolve(), port, now, show_failure)
+    serve_deployment(workspace.resolve(), port, now, display.show_failure)

@@ -130,13 +130,9 @@ def outcome(stored: Stored) -> list[Listing]:
     ]
 
 
-def _points(stored: Stored) -> Listing:
+def control_points(stored: Stored) -> Listing:
     rows = stored.result("control_points").sort("position").with_columns(pl.col("gaps").list.join(" "))
     return Listing("Points de contrôle", "Points de contrôle", rows, _POINTS, project="sheet", farm="sheet")
-
-
-def control_points(stored: Stored) -> list[Listing]:
-    return [stored.once(_points)]
 
 
 def _draw(stored: Stored, drawn: pl.DataFrame) -> Text:
@@ -159,7 +155,7 @@ def _draw(stored: Stored, drawn: pl.DataFrame) -> Text:
 def sample(stored: Stored) -> list[Block]:
     if (drawn := stored.result("audit_sample")).is_empty():
         return []
-    points = stored.once(_points)
+    points = stored.once(control_points)
     gaps = points.frame.group_by("farm_id").agg(gaps=(pl.col("gaps") != "").sum())
     farms = in_status(stored.farms).join(drawn, "farm_id", "left").join(gaps, "farm_id", "left")
     farms = farms.filter(pl.coalesce("rank", "gaps").is_not_null()).sort("rank", "farm_id", nulls_last=True)

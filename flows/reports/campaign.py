@@ -6,26 +6,20 @@ import polars as pl
 
 from _glane.contracts.doubts import DOUBTS
 from _glane.contracts.findings import IS_ERROR, PLACE
+from _glane.flows.reports.stored import Stored
 from _glane.flows.reports.workbooks.prefill.survey import year_of
-from _glane.transforms import get_method
 from _glane.transforms.deadlines import asked_by
-from _glane.warehouse.store import RunFolder
 
 # A campaign's state is the first of these that it has. One that is `expected` is asked for, and not yet late.
 STATES = ("error", "missing", "doubt", "expected", "complete", "future")
 _CELL = ["farm_id", "year"]
 
 
-def farms_by_campaign(run: RunFolder, project_id: str, today: date) -> tuple[pl.DataFrame, pl.DataFrame]:
+def farms_by_campaign(stored: Stored, today: date) -> tuple[pl.DataFrame, pl.DataFrame]:
     """A row per farm with its tonnes, its counts and its `state`; and a row per farm and year that has a state."""
-
-    def result(table: str) -> pl.DataFrame:
-        return run.result(table).filter(project_id=project_id).drop("project_id").collect()
-
-    errors, missing = result("findings").filter(IS_ERROR), result("missing_data")
-    # A run of a release that knew no doubts has no such table.
-    doubts = result(DOUBTS.name).filter(justified=False) if run.result_path(DOUBTS.name).exists() else errors.clear()
-    asked, dated = asked_by(missing, today), _dated_rows(run, project_id)
+    errors, missing = stored.result("findings").filter(IS_ERROR), stored.result("missing_data")
+    doubts = stored.result(DOUBTS.name).filter(justified=False)
+    asked, dated = asked_by(missing, today), _dated_rows(stored)
     late = asked.filter("late")
 
     def years_of(placed: pl.DataFrame) -> pl.LazyFrame:
@@ -40,16 +34,14 @@ def farms_by_campaign(run: RunFolder, project_id: str, today: date) -> tuple[pl.
         rows.select(_CELL).unique().with_columns(state=pl.lit(state, pl.Enum(STATES)))
         for state, rows in zip(STATES, sources, strict=True)
     ]
-    periods = result("calendar").filter(pl.col("event").is_in(["reference", "project"])).drop_nulls("farm_id")
+    periods = stored.result("calendar").filter(pl.col("event").is_in(["reference", "project"])).drop_nulls("farm_id")
     first, last = periods["first_year"].min(), periods.select(pl.col("last_year").fill_null(today.year).max()).item()
     subjects = asked.group_by(_CELL).agg(lacking=pl.col("subject_fr").unique().sort().str.join(", "))
     cells = pl.concat(marked).drop_nulls().group_by(_CELL).agg(pl.col("state").min()).collect()
     # A year out of every farm's periods counts nothing.
     cells = cells.filter(pl.col("year").is_between(first, last).fill_null(True) | (pl.col("state") == "missing"))
 
-    farms = result("farm_reductions")
-    if "in_doubt_tco2e" not in farms:
-        farms = farms.with_columns(in_doubt_tco2e=pl.lit(None, pl.Float64))
+    farms = stored.result("farm_reductions")
     for name, rows in (("error", errors), ("missing", late), ("doubt", doubts)):
         counts = rows.group_by("farm_id").len(name)
         farms = farms.join(counts, on="farm_id", how="left").with_columns(pl.col(name).fill_null(0))
@@ -57,10 +49,10 @@ def farms_by_campaign(run: RunFolder, project_id: str, today: date) -> tuple[pl.
     return farms.with_columns(state=state.cast(pl.Enum(STATES))), cells.join(subjects, on=_CELL, how="left")
 
 
-def _dated_rows(run: RunFolder, project_id: str) -> pl.LazyFrame:
+def _dated_rows(stored: Stored) -> pl.LazyFrame:
     """The farm, the year and the place of every input row that has a year."""
-    folder, parts = run.project(project_id), []
-    for table in get_method(run.entry(project_id)["method"]).inputs.values():
+    folder, parts = stored.run.project(stored.project_id), []
+    for table in stored.method.inputs.values():
         if (
             "farm_id" in table.dtypes
             and (year := year_of(table.empty())) is not None

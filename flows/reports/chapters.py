@@ -40,14 +40,18 @@ class Chapter:
     new_page: bool = False
 
 
+def _one(listing: Callable[[Stored], Listing]) -> Callable[[Stored], list[Listing]]:
+    return lambda stored: [stored.once(listing)]
+
+
 def chapters(stored: Stored) -> list[Chapter]:
     contents = contents_of(stored)
     own = Chapter(contents.heading, contents.overview, contents.listings)
-    identity = Chapter("Identification", forms.project, forms.identities, forms.farm)
+    identity = Chapter("Identification", forms.project, _one(forms.identities), forms.farm)
     data = [
         Chapter("Contrôle des données", checks.findings_summary, checks.findings),
         Chapter("Calendrier", calendar.overview, calendar.listings),
-        Chapter("Ce qui reste à fournir", checks.missing_summary, lambda stored: [stored.once(checks.missing)]),
+        Chapter("Ce qui reste à fournir", checks.missing_summary, _one(checks.missing)),
         Chapter("Traçabilité", forms.provenance, forms.inputs),
     ]
     annex = Chapter(factors.TITLE, factors.overview, new_page=True)
@@ -58,7 +62,7 @@ def chapters(stored: Stored) -> list[Chapter]:
         Chapter("Résultats", results.overview, results.listings, results.farm),
         *([years] if contents.credits_by_year else []),
         Chapter("Origine des gains", causes.overview, causes.listings),
-        Chapter("Doutes", doubts.overview, doubts.listings),
+        Chapter("Doutes", doubts.overview, _one(doubts.listing)),
         Chapter("Références en attente du projet", listings=references.listings),
         Chapter("Comparaison à la prévision", against_forecast.overview, against_forecast.listings),
         identity,
@@ -68,7 +72,7 @@ def chapters(stored: Stored) -> list[Chapter]:
         Chapter("Doubles comptes", audit.double_counting_summary, audit.double_counting),
         Chapter("Résultats figés", ledger.frozen_runs, ledger.differences),
         Chapter("Résultat de l’audit", audit.outcome_summary, audit.outcome),
-        Chapter("Échantillon et points de contrôle", audit.sample, audit.control_points),
+        Chapter("Échantillon et points de contrôle", audit.sample, _one(audit.control_points)),
         *data,
         Chapter("Pièces et engagements", forms.signature),
         annex,

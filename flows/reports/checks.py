@@ -6,23 +6,15 @@ from _glane.contracts import french
 from _glane.contracts.outputs import ELIGIBILITY, FINDINGS
 from _glane.flows.reports import calendar
 from _glane.flows.reports.document import Block, Column, Table, Text, amount
-from _glane.flows.reports.listing import (
-    NAME,
-    PLACE,
-    YEAR,
-    Listing,
-    in_french,
-    labelled,
-    table_of,
-    within_project,
-)
+from _glane.flows.reports.listing import NAME, PLACE, WITHIN_PROJECT, YEAR, Listing, in_french, labelled, table_of
 from _glane.flows.reports.methods import contents_of
 from _glane.flows.reports.stored import Stored
 
 _CRITERION = (Column("criterion", "Critère"), Column("outcome", "Résultat"), Column("evidence_fr", "Preuve"))
 OUTCOMES = {"failed": "Non respecté", "unverified": "Non vérifié", "met": "Respecté"}
 _MOST_NAMED = 60
-_MISSING = pl.Schema({"farm_id": pl.String(), "kind": pl.String(), "year": pl.Int32(), "detail": pl.String()})
+# A file's path within its project, with its sheet and its line.
+_PLACE = pl.concat_str(WITHIN_PROJECT, "sheet", pl.format("ligne {}", "line"), separator=", ", ignore_nulls=True)
 
 
 def criteria(stored: Stored) -> list[Listing]:
@@ -77,15 +69,8 @@ def criteria_summary(stored: Stored) -> list[Block]:
 def _findings(stored: Stored) -> pl.DataFrame:
     """Errors first. A folder that belongs to no project is the workspace's concern, and may be named after a farm."""
     own = stored.result("findings").filter(pl.col("code") != "unclaimed_file")
-    return stored.words.sentences(own, "message_fr").sort(
-        "severity", "farm_id", "file", "sheet", "line", "code", "message_fr"
-    )
-
-
-def _place() -> pl.Expr:
-    """A file's path within its project, with its sheet and its line."""
-    parts = [within_project(), "sheet", pl.format("ligne {}", "line")]
-    return pl.concat_str(parts, separator=", ", ignore_nulls=True).replace("", None)
+    rows = stored.words.sentences(own, "message_fr").with_columns(place=_PLACE.replace("", None))
+    return rows.sort("severity", "farm_id", "file", "sheet", "line", "code", "message_fr")
 
 
 def findings(stored: Stored) -> list[Listing]:
@@ -94,7 +79,7 @@ def findings(stored: Stored) -> list[Listing]:
 
 def _by_cause(stored: Stored) -> Listing:
     """Findings with one cause go together: the first in full, and how many there are."""
-    rows = stored.once(_findings).with_columns(place=_place())
+    rows = stored.once(_findings)
     causes = rows.group_by("farm_id", "severity", "code", "file", "field", maintain_order=True)
     columns = (
         *(Column("severity", "Gravité"), Column("place", "Emplacement"), Column("field", "Colonne")),
@@ -117,7 +102,7 @@ def _every_finding(stored: Stored) -> Listing:
 
 
 def findings_summary(stored: Stored) -> list[Block]:
-    rows = stored.once(_findings).with_columns(place=_place())
+    rows = stored.once(_findings)
     if rows.is_empty():
         return [Text("Le contrôle des données n’a relevé ni erreur ni avertissement.")]
     errors, noun = rows.filter(severity="error"), contents_of(stored).noun
@@ -140,7 +125,7 @@ def findings_summary(stored: Stored) -> list[Block]:
 
 def missing(stored: Stored) -> Listing:
     """Data that is due on the day of the run, errors to mend, and evidence to show."""
-    errors = stored.once(_findings).filter(severity="error").drop_nulls("farm_id").with_columns(place=_place())
+    errors = stored.once(_findings).filter(severity="error").drop_nulls("farm_id")
     errors = errors.unique(["farm_id", "code", "file", "field"], keep="first", maintain_order=True)
     unverified = stored.result("eligibility").filter(outcome="unverified").sort("criterion")
     # An indicative sample asks nothing of anyone yet.
@@ -157,7 +142,7 @@ def missing(stored: Stored) -> Listing:
     }
     rows = pl.concat([each.with_columns(kind=pl.lit(kind)) for kind, each in parts.items()], how="diagonal_relaxed")
     names = stored.farms.select("farm_id", "name")
-    named = rows.select(_MISSING.names()).join(names, "farm_id", maintain_order="left")
+    named = rows.select("farm_id", "kind", "year", "detail").join(names, "farm_id", maintain_order="left")
     columns = (Column("kind", "Nature"), YEAR, Column("detail", "Objet"))
     shown = columns if stored.only else (NAME, *columns)
     return Listing(missing_title(stored), "À fournir", named, shown, project="sheet")

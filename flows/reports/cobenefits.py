@@ -26,26 +26,19 @@ _STAND_IN = " *"
 _COMPUTED = pl.col("project").is_not_null()
 
 
-def _labels(stored: Stored) -> pl.DataFrame:
-    return _marked(stored.method, set(stored.factor_values.filter(standing="stand_in")["factor_table"]))
+def _worded(stored: Stored, table: str) -> pl.DataFrame:
+    stand_ins = set(stored.factor_values.filter(standing="stand_in")["factor_table"])
+    return _with_words(stored.result(table), stored.method, stand_ins)
 
 
-def _marked(method: Method, stand_ins: set[str]) -> pl.DataFrame:
-    """The method's indicators in order, each marked if a table that it reads is among `stand_ins`."""
-    rows = [
+def _with_words(rows: pl.DataFrame, method: Method, stand_ins: set[str]) -> pl.DataFrame:
+    """In the method's order. An indicator is marked if a table that it reads is among `stand_ins`."""
+    labels = [
         (each.name, each.label + _STAND_IN * bool(stand_ins & {*each.factors}), each.demanded)
         for each in method.indicators
     ]
     schema = dict.fromkeys(("indicator", "label", "demanded"), pl.String)
-    return pl.DataFrame(rows, schema, orient="row").with_row_index("position")
-
-
-def _worded(stored: Stored, table: str) -> pl.DataFrame:
-    return _with_words(stored.result(table), stored.once(_labels))
-
-
-def _with_words(rows: pl.DataFrame, labels: pl.DataFrame) -> pl.DataFrame:
-    rows = rows.join(labels, on="indicator", how="left")
+    rows = rows.join(pl.DataFrame(labels, schema, orient="row").with_row_index("position"), on="indicator", how="left")
     units = {each: _UNITS.get(each, french.unit(each)) for each in rows["unit"].unique()}
     return rows.sort("position", "indicator", nulls_last=True).with_columns(
         pl.col("unit").replace(units),
@@ -72,9 +65,8 @@ def overview(stored: Stored) -> list[Block]:
     )
     mean = "pondérée par la surface" if (stored.result("cobenefits")["weight"] != 1).any() else "simple"
     note = f"{_note(computed)}Moyenne {mean} des {noun}s où l’indicateur est calculé, sur {every} non rejetées."
-    blocks: list[Block] = [Text("Les co-bénéfices ne changent aucune tonne.")]
-    if computed.height:
-        blocks.append(table_of("Co-bénéfices du projet", computed, columns, note, "Co-bénéfices du projet"))
+    means = table_of("Co-bénéfices du projet", computed, columns, note, "Co-bénéfices du projet")
+    blocks: list[Block] = [Text("Les co-bénéfices ne changent aucune tonne."), means]
 
     # The commonest need speaks for an indicator, since it may name the factors that are lacking.
     needs = stored.result("cobenefits").filter(~_COMPUTED).group_by("indicator", "needs_fr").len()
@@ -112,6 +104,6 @@ def listings(stored: Stored) -> list[Listing]:
 
 def expected(method: Method, means: pl.DataFrame) -> list[Block]:
     """For a forecast, which has only the indicators that follow from the practices."""
-    rows = _with_words(means.filter(pl.col("farms") > 0), _marked(method, set()))
+    rows = _with_words(means.filter(pl.col("farms") > 0), method, set())
     note = "Seuls figurent les indicateurs qui se déduisent des pratiques prévues, avec les mêmes facteurs."
     return [table_of("Moyennes du projet", rows, _VALUES, note, "Co-bénéfices")]

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from operator import attrgetter
 from pathlib import Path
 
 from _glane.contracts import audit_tables, forecast, outputs
@@ -131,22 +132,15 @@ def _method(method: Method) -> Iterator[str]:
     yield "Each row also has a `source`, and may have `aliases` and a range. `glane factors` prints the values."
     for factors in method.factor_tables:
         yield from _table(factors.table, (*factors.key, *factors.values))
-    for title, header, rows in (
-        ("Terms", ["Meaning"], [(each.name, each.label, each.doc) for each in method.terms]),
-        (
-            "Rebates",
-            ["Meaning", "Section"],
-            [(each.name, each.label, each.doc, each.equation) for each in method.rebates],
-        ),
-        (
-            "Criteria",
-            ["To show", "Section"],
-            [(each.name, each.label, each.doc, each.section) for each in method.criteria],
-        ),
+    for title, declared, columns in (
+        ("Terms", method.terms, {"Meaning": "doc"}),
+        ("Rebates", method.rebates, {"Meaning": "doc", "Section": "equation"}),
+        ("Criteria", method.criteria, {"To show": "doc", "Section": "section"}),
     ):
-        if rows:
+        if declared:
+            rows = ([f"`{each.name}`", *attrgetter("label", *columns.values())(each)] for each in declared)
             yield f"## {title}"
-            yield _grid(["Name", "French name", *header], ([f"`{name}`", *rest] for name, *rest in rows))
+            yield _grid(["Name", "French name", *columns], rows)
     yield "## Intermediates"
     for intermediate in method.intermediates:
         yield from _intermediate(intermediate)

@@ -22,7 +22,7 @@ _NOTE = (
 _NAMED = 2
 
 
-def _listing(stored: Stored) -> Listing:
+def listing(stored: Stored) -> Listing:
     """The warehouse has them largest first."""
     document = pl.format("Pièce : {}", "document").fill_null("Sans pièce justificative")
     answer = pl.when("justified").then(
@@ -34,12 +34,8 @@ def _listing(stored: Stored) -> Listing:
     return Listing("Doutes relevés", "Doutes", rows, _COLUMNS, _NOTE, project=None)
 
 
-def listings(stored: Stored) -> list[Listing]:
-    return [stored.once(_listing)]
-
-
 def unjustified(stored: Stored, farm_id: str) -> list[Record]:
-    return [row for row in stored.once(_listing).records(farm_id) if not row["justified"]]
+    return [row for row in stored.once(listing).records(farm_id) if not row["justified"]]
 
 
 def farm_sentence(stored: Stored, farm_id: str) -> str:
@@ -67,8 +63,8 @@ def project_sentence(stored: Stored) -> str:
 def overview(stored: Stored) -> list[Block]:
     if stored.totals["in_doubt_tco2e"] is None:
         return [Text(_UNKNOWN)]
-    listing = stored.once(_listing)
-    if listing.frame.is_empty():
+    doubts = stored.once(listing)
+    if doubts.frame.is_empty():
         return [Text("Aucun doute n’a été relevé.")]
     told = (
         "Un gain est en doute quand il est possible mais inexpliqué : aucun levier déclaré, une évolution peu "
@@ -77,10 +73,10 @@ def overview(stored: Stored) -> list[Block]:
     )
     columns = (FARM, *_COLUMNS)
     apart = (Column("justified", "Justifié"), Column("reason", "Motif"), Column("document", "Pièce justificative"))
-    page = table_of(listing.title, listing.frame, columns, _NOTE, searchable=True)
+    page = table_of(doubts.title, doubts.frame, columns, _NOTE, searchable=True)
     in_sheet = (*columns[:-1], *apart, Column("code", "Code"), Column("figures", "Empreinte"))
     return [
         Text(told),
         page,
-        replace(page, columns=in_sheet, rows=rows_of(listing.frame, in_sheet), sheet=listing.sheet, on_page=False),
+        replace(page, columns=in_sheet, rows=rows_of(doubts.frame, in_sheet), sheet=doubts.sheet, on_page=False),
     ]

@@ -24,7 +24,7 @@ _TABLE, _ROW, _STATUS = Column("factor_table", "Table"), Column("key", "Clé"), 
 
 
 def stand_in_sentence(stored: Stored) -> str:
-    uses = stored.once(_stand_ins)
+    uses = stored.once(_uses).filter(standing="stand_in")
     if not (count := uses["position"].n_unique()):
         return "Aucune."
     named = set(uses["term"].unique())
@@ -36,9 +36,9 @@ def stand_in_sentence(stored: Stored) -> str:
 
 def heaviest_stand_ins(stored: Stored, farm_id: str) -> str:
     """Of those that the farm uses, by their effect on the project. Where none was measured, by their range."""
-    if not (count := stored.whole.once(_counts).get(farm_id)):
+    counts, by_farm, measured_on = stored.whole.once(_by_farm)
+    if not (count := counts.get(farm_id)):
         return "Aucune."
-    by_farm, measured_on = stored.whole.once(_heaviest)
     names, told = [stored.words.factor(*row) for row in by_farm.get(farm_id, [])], f"{french.counted(count, 'valeur')}."
     if not names:
         return told
@@ -58,17 +58,10 @@ def _uses(stored: Stored) -> pl.DataFrame:
     return stored.once(_walk).uses()
 
 
-def _farms_stand_ins(stored: Stored) -> pl.DataFrame:
-    """The trail names fewer factors too many when it is followed through fewer farms."""
-    return stored.once(_walk).uses(apart=True).filter(standing="stand_in").unique(["farm_id", *_KEY])
-
-
-def _counts(stored: Stored) -> dict[str, int]:
-    return dict(stored.once(_farms_stand_ins).group_by("farm_id").len().rows())
-
-
-def _heaviest(stored: Stored) -> tuple[dict[str, list[tuple[str, str, str]]], str]:
-    uses = stored.once(_farms_stand_ins)
+def _by_farm(stored: Stored) -> tuple[dict[str, int], dict[str, list[tuple[str, str, str]]], str]:
+    """How many stand-ins each farm uses, its heaviest ones, and what their weight was measured on."""
+    # The trail names fewer factors too many when it is followed through fewer farms.
+    uses = stored.once(_walk).uses(apart=True).filter(standing="stand_in").unique(["farm_id", *_KEY])
     measures = {"le résultat": stored.stand_in_effects, "la prévision": stored.forecast_effects}
     if measured_on := next((name for name, effects in measures.items() if effects.height), ""):
         ranked = uses.join(stand_ins.moving(measures[measured_on]).select(*_KEY, "rank"), on=_KEY).sort("rank")
@@ -76,11 +69,7 @@ def _heaviest(stored: Stored) -> tuple[dict[str, list[tuple[str, str, str]]], st
         low, high = (pl.coalesce(each, "value") for each in ("low", "high"))
         ranked = uses.filter(pl.col("value") != 0).sort((low - high) / (low.abs() + high.abs()), *_KEY)
     first = ranked.select("farm_id", *_KEY).group_by("farm_id").head(_HEAVIEST)
-    return dict(first.rows_by_key("farm_id")), measured_on
-
-
-def _stand_ins(stored: Stored) -> pl.DataFrame:
-    return stored.once(_uses).filter(standing="stand_in")
+    return dict(uses.group_by("farm_id").len().rows()), dict(first.rows_by_key("farm_id")), measured_on
 
 
 def overview(stored: Stored) -> list[Block]:
@@ -97,6 +86,7 @@ def overview(stored: Stored) -> list[Block]:
         *(_STATUS, Column("terms", "Postes"), Column("source", "Source")),
     )
     is_stand_in = pl.col("standing") == "stand_in"
+    has_effects = stored.credits and "stand_in" in uses["standing"]
     return [
         Text(
             "Seuls figurent ici les facteurs qui entrent dans les résultats. Chacun est imprimé dans la méthode, tiré "
@@ -104,11 +94,7 @@ def overview(stored: Stored) -> list[Block]:
             "ou n’a pas pu être confirmé, et la valeur officielle doit le remplacer. Le classeur donne la clé de "
             "chacun dans les tables de facteurs."
         ),
-        *(
-            stand_ins.blocks(stored.stand_in_effects, "sensitivity", stored.words)
-            if stored.credits and stored.once(_stand_ins).height
-            else []
-        ),
+        *(stand_ins.blocks(stored.stand_in_effects, "sensitivity", stored.words) if has_effects else []),
         _compact(stored, "Valeurs de substitution", values.filter(is_stand_in), sources),
         _compact(stored, "Facteurs retenus", values.filter(~is_stand_in), sources),
         Table(

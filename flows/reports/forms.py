@@ -5,7 +5,7 @@ import polars as pl
 from _glane.contracts import french
 from _glane.contracts.findings import PLACE as PLACE_NAMES
 from _glane.flows.reports.document import Block, Checklist, Column, Facts, Table, Text
-from _glane.flows.reports.listing import NAME, PLACE, Listing, column_of, columns_of, in_french, within_project
+from _glane.flows.reports.listing import NAME, PLACE, WITHIN_PROJECT, Listing, column_of, columns_of, in_french
 from _glane.flows.reports.methods import contents_of
 from _glane.flows.reports.stored import Stored
 
@@ -33,7 +33,7 @@ def project(stored: Stored) -> list[Block]:
     return [Facts(facts), *([Facts(holder, "Porteur de projet ou mandataire")] if stored.credits else [])]
 
 
-def _identities(stored: Stored) -> Listing:
+def identities(stored: Stored) -> Listing:
     contract, contents = stored.contracts["farms"], contents_of(stored)
     farms = stored.input("farms").unique("farm_id", keep="first").join(stored.farms, "farm_id", "semi")
     filled = [name for name in ("name", *contents.identity, "start", "end") if farms[name].count()]
@@ -42,12 +42,8 @@ def _identities(stored: Stored) -> Listing:
     return Listing(title, "Identification", rows, columns_of(contract, *filled or [NAME.name]), farm=None)
 
 
-def identities(stored: Stored) -> list[Listing]:
-    return [stored.once(_identities)]
-
-
 def farm(stored: Stored, farm_id: str) -> list[Block]:
-    listing = stored.once(_identities)
+    listing = stored.once(identities)
     cells = [(each, row[each.name]) for row in listing.records(farm_id) for each in listing.columns]
     facts = [(each.label, each.show(value)) for each, value in cells if value is not None and each.name != NAME.name]
     return [Facts([("Projet", stored.name), ("Identifiant", farm_id), *facts])]
@@ -85,7 +81,7 @@ def inputs(stored: Stored) -> list[Listing]:
         if (rows := stored.input(name)).height:
             own = [each.name for each in contract.fields if each.name != "farm_id" and rows[each.name].count()]
             columns = (*columns_of(contract, *own), *PLACE)
-            rows = in_french(rows.sort(PLACE_NAMES), contract.fields).with_columns(within_project())
+            rows = in_french(rows.sort(PLACE_NAMES), contract.fields).with_columns(WITHIN_PROJECT)
             title = f"Données lues : {contract.label}"
             listings.append(Listing(title, f"Données - {contract.label}", rows, columns, project=None, farm="sheet"))
     return listings

@@ -19,6 +19,8 @@ FARM = Column("farm_id", "Identifiant")
 NAME = Column("name", "Nom")
 YEAR = Column("year", "Année", "plain")
 PLACE = (Column("file", "Fichier"), Column("sheet", "Feuille"), Column("line", "Ligne", "plain"))
+# The column `file`, without the project's folder.
+WITHIN_PROJECT = pl.col("file").str.replace("^inputs/[^/]+/", "")
 
 
 @dataclass(frozen=True)
@@ -86,11 +88,6 @@ def table_of(
 
 def labelled(column: str, labels: Mapping[str, str]) -> pl.Expr:
     return pl.col(column).replace(dict(labels))
-
-
-def within_project() -> pl.Expr:
-    """The column `file`, without the project's folder."""
-    return pl.col("file").str.replace("^inputs/[^/]+/", "")
 
 
 def in_french(frame: pl.DataFrame, fields: Sequence[Field]) -> pl.DataFrame:

@@ -97,7 +97,7 @@ def _document(stored: Stored, period: Period) -> Document:
         for each in (*yearly.listings(stored), *contents.listings(stored))
     ]
     sections = [
-        Section("Identification", [*forms.project(stored), *whole(forms.identities(stored))]),
+        Section("Identification", [*forms.project(stored), *forms.identities(stored).whole()]),
         Section(contents.heading, whole(monitored)),
         Section("Doutes", doubts.overview(stored)),
         Section("Éligibilité", [*checks.criteria_summary(stored), *whole(checks.criteria(stored))]),

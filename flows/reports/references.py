@@ -3,7 +3,7 @@
 from _glane.contracts import french
 from _glane.contracts.outputs import REFERENCE_SUMMARIES
 from _glane.flows.reports.document import Column, amount
-from _glane.flows.reports.listing import Listing, labelled
+from _glane.flows.reports.listing import Listing, columns_of, labelled
 from _glane.flows.reports.stored import Stored
 
 _KINDS = {
@@ -16,11 +16,7 @@ _KINDS = {
 
 def listings(stored: Stored) -> list[Listing]:
     rows = stored.result(REFERENCE_SUMMARIES.name).with_columns(labelled("reference", _KINDS))
-    if rows.is_empty():
-        return []
-    years = [
-        Column(each.name, each.label, "plain") for each in REFERENCE_SUMMARIES.fields if each.name.endswith("_year")
-    ]
+    years = columns_of(REFERENCE_SUMMARIES, "first_year", "last_year")
     figures = [
         amount(each.name, each.label, 0 if each.unit == "kg" else 1, (each.unit or "").replace("tCO2e", french.TONNES))
         for each in REFERENCE_SUMMARIES.fields

@@ -117,10 +117,6 @@ def _natures(stored: Stored) -> Listing:
     )
 
 
-def listings(stored: Stored) -> list[Listing]:
-    return [_natures(stored), *terms_by_farm(stored), *details(stored)]
-
-
 def farms_table(stored: Stored, noun: str) -> Table:
     columns = (
         *(FARM, NAME, STATUS, GROSS, INELIGIBLE, REBATES, CERTIFIABLE),
@@ -151,7 +147,7 @@ def terms_by_farm(stored: Stored) -> list[Listing]:
     return [listing] if len(terms) > 1 else []
 
 
-def details(stored: Stored) -> list[Listing]:
+def listings(stored: Stored) -> list[Listing]:
     terms = stored.labels("terms")
     covered = pl.col("terms").list.eval(pl.element().replace(terms)).list.join(", ").fill_null("tous")
     rebates = (
@@ -160,6 +156,8 @@ def details(stored: Stored) -> list[Listing]:
         tonnes("tco2e", "Montant"),
     )
     return [
+        _natures(stored),
+        *terms_by_farm(stored),
         Listing(
             "Réduction brute par poste, système et année",
             "Détail des postes",

@@ -21,7 +21,8 @@ from _glane.warehouse.store import RunFolder, Store, read_json
 
 T = TypeVar("T")
 Record = Mapping[str, Any]
-_RESULTS = {table.name: table for table in (*outputs.RESULTS, *audit_tables.RESULTS)}
+# The results that a run may have been stored without.
+_OPTIONAL = {table.name: table for table in (*audit_tables.RESULTS, *doubts.FROM_SQL, outputs.REFERENCE_SUMMARIES)}
 # Where a bundle holds the forecast that its reports quote.
 FORECAST, FORECAST_EFFECTS = "quoted/forecast.parquet", "quoted/forecast_stand_in_effects.parquet"
 FORECAST_COLUMNS = pl.Schema(
@@ -139,12 +140,8 @@ class Stored:
     def _scan(self, layer: str, name: str) -> pl.LazyFrame:
         if layer != "results":
             return self.run.project(self.project_id).scan(layer, name)
-        if not self.run.result_path(name).exists() and _RESULTS[name] in (
-            *audit_tables.RESULTS,
-            *doubts.FROM_SQL,
-            outputs.REFERENCE_SUMMARIES,
-        ):
-            return _RESULTS[name].dtypes.to_frame().lazy()  # A run stored without them.
+        if name in _OPTIONAL and not self.run.result_path(name).exists():
+            return _OPTIONAL[name].dtypes.to_frame().lazy()
         rows = self.run.result(name).filter(project_id=self.project_id).drop("project_id")
         if name not in (outputs.FARM_REDUCTIONS.name, outputs.COLLECTIVE_TOTALS.name):
             return rows

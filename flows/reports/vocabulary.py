@@ -12,6 +12,7 @@ from _glane.contracts.method import Method
 from _glane.contracts.tables import Field
 from _glane.factors import french, shipped, titles
 
+_NAMES = shipped_toml(french.__name__, "names")
 _KEY_PARTS = " / "
 # A key that stands alone, and so not the name of a file. One without an underscore is told by the word before it.
 _KEY = re.compile(
@@ -42,7 +43,7 @@ class Vocabulary:
     def table(self, name: str) -> str:
         if name.endswith("_constants"):
             return "Constantes"
-        return _names()["tables"].get(name) or (titles.label(self._tables[name]) if name in self._tables else name)
+        return _NAMES["tables"].get(name) or (titles.label(self._tables[name]) if name in self._tables else name)
 
     def _key(self, table: str, key: str) -> str:
         """A row of a factor table."""
@@ -58,13 +59,13 @@ class Vocabulary:
 
     def option(self, value: str) -> str:
         known = label(self._method.name, "options", value) or self._options.get(value)
-        return known or _names()["keys"].get(value) or self._words.get(value, value)
+        return known or _NAMES["keys"].get(value) or self._words.get(value, value)
 
     def _columns(self, table: str) -> dict[str, str]:
         def named(column: Field) -> str:
             if column.label != column.name:
                 return column.label
-            return label(self._method.name, "columns", column.name) or _names()["columns"].get(column.name, column.name)
+            return label(self._method.name, "columns", column.name) or _NAMES["columns"].get(column.name, column.name)
 
         return {each.name: named(each) for each in self._tables[table].values} if table in self._tables else {}
 
@@ -87,7 +88,3 @@ class Vocabulary:
     def sentences(self, rows: pl.DataFrame, column: str) -> pl.DataFrame:
         worded = {text: self.sentence(text) for text in rows[column].drop_nulls().unique()}
         return rows.with_columns(pl.col(column).replace(worded)) if worded else rows
-
-
-def _names() -> dict[str, dict[str, str]]:
-    return shipped_toml(french.__name__, "names")

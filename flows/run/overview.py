@@ -24,7 +24,8 @@ class Overview:
     changed: dict[str, list[str]] = field(default_factory=dict)
 
 
-def read(root: Path) -> Overview:
+def overview_of(root: Path) -> Overview:
+    """A folder with no glane.toml has no project. The run's files are not checked: reading its tables does that."""
     if not (root / "glane.toml").exists():
         return Overview()
     projects = open_workspace(root).projects

@@ -20,12 +20,11 @@ from starlette.routing import Route
 
 from _glane.contracts import french
 from _glane.contracts.errors import GlaneError
-from _glane.flows.api.overview import overview_of
 from _glane.flows.ingest import limits
 from _glane.flows.ingest.archives import zipped
 from _glane.flows.ingest.uploads import areas_waiting
 from _glane.flows.reports.page import templates_of
-from _glane.flows.run.overview import Overview
+from _glane.flows.run.overview import Overview, overview_of
 from _glane.flows.run.pipeline import Progress
 from _glane.flows.web import verdicts, wording
 from _glane.flows.web.jobs import Job

@@ -1,23 +1,17 @@
 """The run that any page may start."""
 
-from collections.abc import Callable
-
 from starlette.responses import Response
 
 from _glane.contracts.errors import GlaneError
 from _glane.flows.api import runs
-from _glane.flows.api.overview import overview_of
 from _glane.flows.run.outcome import Outcome
+from _glane.flows.run.overview import overview_of
 from _glane.flows.run.pipeline import Progress
 from _glane.flows.web.page import Page
 
 
 def start_run(page: Page, destination: str, *notices: str) -> Response:
-    return page.start("Calcul en cours", _run(page, page.noting(destination, *notices)))
-
-
-def _run(page: Page, destination: str) -> Callable[[Progress], str]:
-    project_id = page.project.id
+    project_id, destination = page.project.id, page.noting(destination, *notices)
 
     def preview(outcome: Outcome) -> None:
         page.site.previewed = next(iter(outcome.totals.filter(project_id=project_id).to_dicts()), None)
@@ -35,4 +29,4 @@ def _run(page: Page, destination: str) -> Callable[[Progress], str]:
             page.site.previewed = None
         return destination
 
-    return work
+    return page.start("Calcul en cours", work)

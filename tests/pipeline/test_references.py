@@ -6,7 +6,8 @@ from random import Random
 import polars as pl
 import pytest
 
-from _glane.flows.reports import write_project
+from _glane.flows.reports.stored import Stored
+from _glane.flows.reports.writing import write_reports
 from _glane.flows.run import pipeline
 from _glane.warehouse.store import Store
 from tests import harness
@@ -136,7 +137,7 @@ def test_the_examples_cut_to_their_reference_are_run_and_reported(method, tmp_pa
     )
     assert (outcome.exit_status, outcome.references.height) == (0, 2)
     store = Store(tmp_path / "warehouse")
-    write_project(store, store.runs()[-1], "p", tmp_path / "out")
+    write_reports(Stored(store, store.runs()[-1], "p"), tmp_path / "out")
     assert squeezed("2 en attente") in pdf_pages(tmp_path / "out/monitoring.pdf")[0]
     assert len(sheets(tmp_path / "out/monitoring.xlsx")["Références"]) > 2
     own = tmp_path / "out/farms" / f"{outcome.references['farm_id'][0]}.pdf"

@@ -4,7 +4,8 @@ import psutil
 import pytest
 
 from _glane.flows import process
-from _glane.flows.reports import write_project, writing
+from _glane.flows.reports import writing
+from _glane.flows.reports.stored import Stored
 from _glane.warehouse.store import Store
 
 
@@ -15,12 +16,12 @@ def files(folder):
 def test_they_are_the_same_bytes_and_no_child_is_left(demo, tmp_path, monkeypatch):
     store, before, handed = Store(demo / "warehouse"), set(psutil.Process().children()), []
     monkeypatch.setattr(writing, "_BATCH", 1000)
-    write_project(store, store.runs()[-1], "biogas", tmp_path / "here")
+    writing.write_reports(Stored(store, store.runs()[-1], "biogas"), tmp_path / "here")
     monkeypatch.setattr(writing, "_BATCH", 3)
     monkeypatch.setattr(writing, "_MOST_WAITING", 1)
     call = process._call
     monkeypatch.setattr(process, "_call", lambda *given: handed.append(given) or call(*given))
-    write_project(store, store.runs()[-1], "biogas", tmp_path / "children")
+    writing.write_reports(Stored(store, store.runs()[-1], "biogas"), tmp_path / "children")
     assert len(handed) > 2
     assert files(tmp_path / "children") == files(tmp_path / "here")
     assert set(psutil.Process().children()) <= before

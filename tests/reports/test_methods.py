@@ -8,8 +8,9 @@ import pytest
 
 import glane
 from _glane.flows.cli.display import show_outcome
-from _glane.flows.reports import workbook, write_project
+from _glane.flows.reports import workbook
 from _glane.flows.reports.stored import Stored
+from _glane.flows.reports.writing import write_reports
 from _glane.flows.run import pipeline
 from _glane.flows.run.outcome import Outcome
 from _glane.transforms import method_names
@@ -139,7 +140,7 @@ def without_data(tmp_path_factory):
 @pytest.mark.parametrize("method", method_names())
 def test_a_project_with_no_data_yet_is_reported_with_what_it_owes(without_data, method, tmp_path):
     farm, store = example(method)[0], Store(without_data / "warehouse")
-    write_project(store, store.runs()[-1], method, tmp_path)
+    write_reports(Stored(store, store.runs()[-1], method), tmp_path)
     rejected = "1 rejetée" if method in CREDITED else "1 exploitation rejetée"
     assert squeezed(rejected) in first_page(tmp_path / "monitoring.pdf")
     owed = glane.missing(without_data, method)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
+from functools import partial
 from pathlib import Path
 
 from _glane.contracts import outputs
@@ -63,7 +64,7 @@ def _workbook(stored: Stored, farm_id: str, records: Records) -> bytes:
     pages = {sheet: book.sheet(sheet.name) for sheet in (summary.sheet, *sheets)}
     for sheet, page in pages.items():
         sheet.name = page.name
-    look = layout.looks(read, choosing)
+    look = partial(layout.look_of, read, choosing)
     summary.write(pages[summary.sheet], sheets)
     for sheet in sheets:
         layout.write_sheet(pages[sheet], sheet, look)

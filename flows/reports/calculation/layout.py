@@ -28,17 +28,13 @@ _DAY_ZERO = date(1899, 12, 30)
 _WIDEST, _LINES_OF_WORDS, _TALLEST = 70, 6, 400
 
 
-def looks(read: Container[Cell], choosing: Container[Cell]) -> Callable[[Cell], str]:
-    """Tells each cell's key in `LOOKS`."""
-
-    def look(cell: Cell) -> str:
-        if cell.role in ("formula", "fixed"):
-            return cell.role
-        if cell.role == "label" or cell.option is not None or cell not in read:
-            return "not followed"
-        return "partly followed" if cell in choosing else "followed"
-
-    return look
+def look_of(read: Container[Cell], choosing: Container[Cell], cell: Cell) -> str:
+    """The cell's key in `LOOKS`."""
+    if cell.role in ("formula", "fixed"):
+        return cell.role
+    if cell.role == "label" or cell.option is not None or cell not in read:
+        return "not followed"
+    return "partly followed" if cell in choosing else "followed"
 
 
 def write_sheet(page: xlsx.Worksheet, sheet: Sheet, look: Callable[[Cell], str]) -> None:

@@ -57,10 +57,11 @@ _COMMITMENTS = (
 )
 
 
-def _document(stored: StoredForecast, title: str, opening: Sequence[Block], sections: Sequence[Section]) -> Document:
+def _document(stored: StoredForecast, title: str, first: Sequence[Block], sections: Sequence[Section]) -> Document:
     made = stored.manifest
     when = f"prévision {stored.folder.forecast_id} du {french.moment(made['started_at'])}"
     footer = f"Projet {stored.settings['id']} · {when} · glane {made['glane_version']}"
+    opening = [_WARNING, *first, _assumptions(stored), *_notices(stored)]
     return Document(_KIND, title, stored.contents.title, footer, french.paris(made["started_at"]), opening, sections)
 
 
@@ -101,11 +102,8 @@ def _assumptions(stored: StoredForecast) -> Facts:
     price = stored.totals["price_eur_per_t"]
     facts = [("Scénario retenu", stored.totals["scenario"])] if stored.tables["scenarios"].height > 1 else []
     facts += [("Années du projet", stored.forecaster.assumptions)]
-    facts += (
-        []
-        if price is None
-        else [("Prix de la tonne", f"{french.number(price)}\u00a0€, sous réserve de trouver un acheteur.")]
-    )
+    if price is not None:
+        facts += [("Prix de la tonne", f"{french.number(price)}\u00a0€, sous réserve de trouver un acheteur.")]
     facts += [("Règles non appliquées", "Celles qui lient plusieurs exploitations, tel le double compte, et l’audit.")]
     return Facts(facts, "Hypothèses")
 
@@ -151,9 +149,7 @@ def of_project(stored: StoredForecast, listings: Listings) -> Document:
         Section("Contrôle des données", listings.findings.whole()),
         Section("Engagements", [Checklist(_COMMITMENTS), SIGNATURE] if stored.planned else []),
     ]
-    return replace(
-        _document(stored, name, [_WARNING, *first, _assumptions(stored), *_notices(stored)], sections), long=True
-    )
+    return replace(_document(stored, name, first, sections), long=True)
 
 
 def _by_lever(stored: StoredForecast) -> list[Block]:
@@ -200,13 +196,8 @@ def _scenarios(stored: StoredForecast) -> list[Block]:
 def _farms(stored: StoredForecast) -> Table:
     rows, noun = stored.retained("farms"), stored.contents.noun
     money = filled_columns(rows.filter(pl.col("status") != STATUSES["rejected"]), *MONEY)
-    table = table_of(
-        f"Prévision de chaque {noun}",
-        rows,
-        (FARM, NAME, STATUS, GROSS, EXPECTED, *money),
-        sheet=f"{noun.capitalize()}s",
-    )
-    return replace(table, searchable=True)
+    columns = (FARM, NAME, STATUS, GROSS, EXPECTED, *money)
+    return table_of(f"Prévision de chaque {noun}", rows, columns, sheet=f"{noun.capitalize()}s", searchable=True)
 
 
 def _additionality(stored: StoredForecast) -> list[Block]:
@@ -279,6 +270,4 @@ def of_farm(stored: StoredForecast, farm: Record, listings: Listings) -> Documen
     sections = [Section(title, [block for each in some for block in each.of(farm_id)]) for title, some in parts.items()]
     if planned:
         sections.append(Section("Engagements", [Checklist(_COMMITMENTS), SIGNATURE]))
-    return _document(
-        stored, farm["name"] or farm_id, [_WARNING, *first, _assumptions(stored), *_notices(stored)], sections
-    )
+    return _document(stored, farm["name"] or farm_id, first, sections)

@@ -3,7 +3,7 @@
 import polars as pl
 
 from _glane.flows.reports.document import Block, Column, amount, tonnes
-from _glane.flows.reports.listing import PLACE, Listing, labelled, table_of, within_project
+from _glane.flows.reports.listing import PLACE, WITHIN_PROJECT, Listing, labelled, table_of
 from _glane.flows.reports.stored import Stored
 
 _PREFIXES = "^(default|bounded)_"
@@ -62,12 +62,12 @@ def _summed(stored: Stored, *by: str) -> pl.DataFrame:
 
 def of_project(stored: Stored) -> list[Block]:
     rows, columns = _summed(stored, "default"), (_DEFAULT, amount("farms", "Exploitations"), _TERMS, _TONNES)
-    return [table_of(_TITLE, rows, columns, _NOTE, "Défauts du projet")] if rows.height else []
+    return [table_of(_TITLE, rows, columns, _NOTE, "Défauts du projet")]
 
 
 def listings(stored: Stored) -> list[Listing]:
     by_farm = _summed(stored, "farm_id", "default")
-    details = stored.once(_warnings).with_columns(within_project()).sort("default", maintain_order=True)
+    details = stored.once(_warnings).with_columns(WITHIN_PROJECT).sort("default", maintain_order=True)
     said = (_DEFAULT, Column("message_fr", "Valeur retenue et effet de la vraie valeur"), *PLACE)
     return [
         Listing(_TITLE, "Valeurs par défaut", by_farm, (_DEFAULT, _TERMS, _TONNES), _NOTE, "sheet"),

@@ -117,11 +117,10 @@ def overview(stored: Stored) -> list[Block]:
     defaults = _defaults(stored).frame.group_by(labelled("code", _DEFAULTS)).agg(pl.col("farm_id").n_unique())
     by_default = (Column("code", "Valeur par défaut"), amount("farm_id", "Exploitations"))
     note = "Le classeur et le rapport de chaque exploitation disent ce que la vraie valeur changerait."
-    resting = table_of("Recours aux valeurs par défaut", defaults.sort("code"), by_default, note, "Recours aux défauts")
     return [
         Table("Réductions directes et indirectes", by_scope, scopes, sheet="Directes et indirectes", totals=totals),
         table_of("Leviers mis en œuvre", levers, by_lever, sheet="Leviers du projet"),
-        *([resting] if defaults.height else []),
+        table_of("Recours aux valeurs par défaut", defaults.sort("code"), by_default, note, "Recours aux défauts"),
     ]
 
 

@@ -117,7 +117,7 @@ class _Starter:
         names = file_names([each.farm_id for each in surveyed.farms], FOLDER)
         for farm in surveyed.farms:
             draft = (
-                arable.draft(self.project, surveyed, farm)
+                arable.ArableDrafter(self.project, surveyed, farm).fill()
                 if self.method.name == "arable"
                 else livestock.draft(self.project, farm)
             )

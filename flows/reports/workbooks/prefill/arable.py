@@ -43,7 +43,7 @@ def start(farms: Sequence[Farm], factors: Factors) -> tuple[date, str] | None:
     return date(last, periods.OPENING_MONTH, 1), f"the harvests of {first} to {last} are the reference"
 
 
-class _Arable(Drafter):
+class ArableDrafter(Drafter):
     def __init__(self, project: Project, survey: Survey, farm: Farm) -> None:
         super().__init__(project.method, farm)
         self.factors, self.records, self.remarks = survey.factors, survey.records, survey.remarks
@@ -274,7 +274,3 @@ class _Arable(Drafter):
             self.add("fuel", {"year": year, "fuel": OFF_ROAD_DIESEL})
         if (name := {"B": "enterprises", "C": "operations"}.get(method)) and self.frames[name].is_empty():
             self.add(name, {"year": year})
-
-
-def draft(project: Project, survey: Survey, farm: Farm) -> Draft:
-    return _Arable(project, survey, farm).fill()

@@ -16,6 +16,7 @@ from tests.harness import Computed, write
 from tests.scale.compare import assert_same, fresh_results, results
 
 
+@pytest.mark.slow
 def test_every_method_gives_the_same_figures_in_partitions_by_stretches_on_another_number_of_threads(demo, tmp_path):
     write_demo(tmp_path)
     script = (

@@ -66,6 +66,9 @@ class Workbook(xlsxwriter.Workbook):  # type: ignore[misc]
                 for line, option in enumerate(options):
                     hidden.put(line, column, option)
         self.close()
+        # They point back at the book, so they would wait for the garbage collector.
+        self.worksheets_objs.clear()
+        self.sheetnames.clear()
         return bytes(self.filename.getvalue())
 
 

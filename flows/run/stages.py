@@ -204,6 +204,8 @@ def _partition_step(job: Job, folder: ProjectFolder, name: str, partition: int) 
 def _keep(store: Store, writer: BackgroundWriter, source: bytes | Path, digest: str) -> None:
     if (source.stat().st_size if isinstance(source, Path) else len(source)) < _WORTH_A_THREAD_BYTES:
         store.keep(source, digest)
+    elif isinstance(source, Path):
+        writer.queue(partial(store.keep, source, digest))
     else:
         writer.do(partial(store.keep, source, digest))
 

@@ -121,7 +121,7 @@ def _figures(**labels: str) -> list[Column]:
 
 
 def _medians(stored: Stored) -> Table:
-    rows, noun = stored.once(_drivers), contents_of(stored).noun
+    rows, contents = stored.once(_drivers), contents_of(stored)
     columns = (
         *_DRIVER,
         *_figures(median_reference="Référence médiane", median_project="Projet médian"),
@@ -130,7 +130,7 @@ def _medians(stored: Stored) -> Table:
     spans = rows.group_by("cause", maintain_order=True).agg(
         pl.col("label", "unit", "^median_.*$").first(), lowest=pl.min("change"), highest=pl.max("change")
     )
-    note = f"Le classeur situe chaque {noun} dans le collectif."
+    note = f"{contents.drivers_note} Le classeur situe chaque {contents.noun} dans le collectif.".strip()
     return table_of("Principaux indicateurs du collectif", spans, columns, note, "Indicateurs du collectif")
 
 
@@ -144,9 +144,9 @@ def listings(stored: Stored) -> list[Listing]:
         rows = rows.with_columns(pl.when(pl.col("farms") >= _FEWEST_COMPARED).then(hidden))
     rows = rows.with_columns(standing=pl.format("{} sur {}", "rank", "farms"))
     note = (
-        f"La moitié des {noun}s sont au-dessus de la médiane. Le rang 1 va à la plus forte baisse. Un rapport "
-        f"individuel ne compare qu’à partir de {_FEWEST_COMPARED} {noun}s."
-    )
+        f"{contents_of(stored).drivers_note} La moitié des {noun}s sont au-dessus de la médiane. Le rang 1 va à la "
+        f"plus forte baisse. Un rapport individuel ne compare qu’à partir de {_FEWEST_COMPARED} {noun}s."
+    ).strip()
     columns = (*_DRIVER, *own, *medians, Column("standing", "Rang"))
     return [
         stored.once(_listing),

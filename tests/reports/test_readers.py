@@ -13,6 +13,7 @@ from _glane.flows.reports.stored import Stored
 from _glane.flows.run import pipeline
 from _glane.transforms import method_names
 from _glane.warehouse.store import Store
+from tests.arable.farms import PROJECT, SETTINGS, steady
 from tests.audit.workspaces import SIRET
 from tests.dairy.herds import herd, together, tonnes
 from tests.harness import put_back_after, results_only, write
@@ -80,6 +81,23 @@ def test_the_auditor_sees_every_doubt_largest_first_with_its_justification(dairy
 
 def test_a_small_collective_shows_a_farmer_no_median(dairy):
     assert not any("median_change" in row for row in table(farm_document(dairy, "A"), "Comparaison au collectif"))
+
+
+def test_a_reference_at_equal_crops_is_said_to_be_so(tmp_path):
+    # Peas without fertiliser replace half of the wheat, which keeps its 500 kg at 33.5 %.
+    farm = steady().set("crops", {"year": PROJECT}, area_ha=50)
+    farm.crop(PROJECT, "Q", crop="Pois protéagineux", area_ha=50, yield_t_ha=4)
+    rows = {name: [row | {"farm_id": "A"} for row in each] for name, each in farm.tables.items()}
+    pipeline.run(write(tmp_path, "arable", rows, SETTINGS))
+    document = farm_document(tmp_path, "A")
+    for title, name, expected in (
+        ("Comparaison au collectif", "label", (83.75, 83.75)),
+        ("Indicateurs de suivi des leviers (annexe 24)", "indicator", (167.5, 83.75)),
+    ):
+        (row,) = (each for each in table(document, title) if each[name] == "Azote minéral")
+        assert (row["reference"], row["project"]) == pytest.approx(expected)
+    for each in (document, compose.project_document(stored(tmp_path))):
+        assert "ramenée à l’assolement du projet" in text(each)
 
 
 def test_sequestration_is_what_its_own_rebates_leave(demo):

@@ -130,6 +130,10 @@ CONTENTS = Contents(
     form="la partie 8.3 et les annexes 23 et 24 de la méthode",
     required_tool="un outil certifié",
     levers=lambda stored: forecast_levers(stored) | {"protein": "Production de protéines"},
+    drivers_note=(
+        "Pour le rendement et les pratiques au champ, la référence est ramenée à l’assolement du projet. Les "
+        "indicateurs de l’annexe 24 gardent l’assolement de chaque période."
+    ),
     counted_years=_counted_years,
     identity=("pacage", "siret", "department", "legal_form", "reference"),
     heading="Leviers et systèmes de culture",

@@ -53,6 +53,8 @@ class Contents:
     credits_by_year: bool = False
     # The French names of the levers in `causes`.
     levers: Callable[[Stored], Mapping[str, str]] = forecast_levers
+    # What the reference of a driver is, where it is not simply the figure of the reference's years.
+    drivers_note: str = ""
     # How far each farm's result goes, to set it against the same part of its forecast.
     counted_years: Callable[[Stored], pl.DataFrame] = years_of_terms
     # The columns of `farms` that identify a farm, besides its name.

@@ -48,6 +48,7 @@ def projects(tmp_path_factory):
         PROJECT: SEVEN,
         "blocked": {"A": audited(50, "3"), "B": audited(50), "C": farm()},
         "lost": {"A": audited(0), "B": farm()},
+        "surplus": {"A": audited(40), "B": audited(500), "C": farm()},
     }
     return compute_projects(tmp_path_factory.mktemp("projects"), farms, **{PROJECT: SEEDED})
 
@@ -55,6 +56,11 @@ def projects(tmp_path_factory):
 def test_a_blocking_point_voids_its_farm_and_counts_in_the_gap(projects):
     """Nitrogen voids A, so the sample keeps 50 t of 100."""
     assert certifiable(projects, project_id="blocked") == approx({"A": 0, "B": 50, "C": 25})
+
+
+def test_a_farm_verified_above_its_claim_does_not_offset_the_loss_of_another(projects):
+    """B's 50 t are typed as 500. The sample still keeps 90 t of 100."""
+    assert certifiable(projects, project_id="surplus") == approx({"A": 40, "B": 50, "C": 45})
 
 
 def test_a_sample_that_loses_everything_voids_the_others_by_the_audit(projects):

@@ -37,7 +37,7 @@ LEFT JOIN certifiable_so_far USING (project_id, farm_id)
 LEFT JOIN open_points USING (project_id, farm_id)
 WHERE project_id IN (SELECT project_id FROM audit_results);
 
--- An audit never raises an amount.
+-- An audit never raises an amount, so what a farm is verified above its claim offsets no other's loss.
 INSERT INTO rebate_rates BY NAME
 SELECT
     project_id,
@@ -48,7 +48,9 @@ SELECT
 FROM audit_effects
 JOIN projects USING (project_id)
 JOIN (
-    SELECT project_id, 1 - sum(unrounded(verified_tco2e, claimed_tco2e)) / nullif(sum(claimed_tco2e), 0) AS gap
+    SELECT
+        project_id,
+        1 - sum(least(unrounded(verified_tco2e, claimed_tco2e), claimed_tco2e)) / nullif(sum(claimed_tco2e), 0) AS gap
     FROM audit_effects
     WHERE claimed_tco2e IS NOT NULL
     GROUP BY ALL

@@ -72,10 +72,12 @@ def sample(root: Path, project_id: str, seed: str | None, size: int | None, exte
         last = draws[-1] if draws else {}
         seed = _seed(seed, entry["settings"].get("audit_seed"), last.get("seed"))
         drawn = entry["totals"]["audit_sample_size"]
-        if size is not None and size < drawn and seed == last.get("seed"):
-            raise GlaneError(f"The sample has {drawn} farms. It can be extended, but not reduced.")
-        if extend or (size is None and seed == last.get("seed")):
-            size = drawn + extend if extend else last["size"]
+        asked = {each["seed"]: each["size"] for each in draws}.get(seed)
+        least = drawn if seed == last.get("seed") else asked or 0
+        if size is not None and size < least:
+            raise GlaneError(f"The sample has {least} farms. It can be extended, but not reduced.")
+        if size is None:
+            size = max(drawn, least) + extend if extend else asked
         if (seed, size) != (last.get("seed"), last.get("size")):
             Ledger(store).add("draw", {"project_id": project_id, "seed": seed, "size": size, "drawn_at": now()})
         for path in run.listed or ():

@@ -60,6 +60,14 @@ def test_the_auditors_seed_draws_a_sample_that_extends_and_lasts(root):
     assert glane.query(root, "FROM audit_draws").height == 2
 
 
+def test_a_seed_that_is_taken_up_again_keeps_its_extension(root):
+    glane.sample(root, "p", 2026, size=7)
+    assert glane.sample(root, "p", 1).height == 5
+    with pytest.raises(glane.GlaneError, match="has 7 farms"):
+        glane.sample(root, "p", 2026, size=6)
+    assert glane.sample(root, "p", 2026)["farm_id"].to_list() == drawn_by_hand(2026, 7)
+
+
 def test_control_points_show_the_evidence_and_what_is_missing(first_run):
     points = glane.query(first_run, "FROM control_points")
 

@@ -100,6 +100,11 @@ def test_the_campaign(name, schema, rule, year, warned):
     assert (result.column("pac_parcels", "year"), set(result.found(severity="warning"))) == ([year], warned)
 
 
+def test_a_declaration_of_the_previous_campaign_counts_for_the_year_before():
+    result = read({"PAC-2024.xml": dossier(producer(schema=2024).replace("Courante", "Precedente"))})
+    assert (result.column("pac_parcels", "year"), result.found(severity="warning")) == ([2023], ["previous_campaign"])
+
+
 def test_a_farm_may_have_had_several_numbers():
     files = {"a_2023.xml": dossier(producer(OTHER, schema=2023)), "b_2024.xml": dossier(producer())}
     assert read(files, pacage=f"{OTHER} {MEMBER}").column("pac_parcels", "farm_id") == ["A", "A"]

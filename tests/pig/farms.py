@@ -7,6 +7,7 @@ from _glane.contracts.pig.project import ORIENTATIONS, POSTS
 from _glane.flows.examples.pig_herd import Herd
 from tests import harness
 from tests.audit.workspaces import write_projects
+from tests.pig_air.farms import LITTER, unit
 
 SETTINGS = "start = 2021-01-01\nnotified = 2020-10-01"
 # Live weight of the typical farm: its fattened pigs and its culled sows.
@@ -35,6 +36,12 @@ MADE_UP = {
     "weaner_kgco2e_per_head": 50,
     "grower_kgco2e_per_head": 100,
 }
+
+
+def straw(stage="end"):
+    tables = change(year(stage), "buildings", "Engraissement", **LITTER, litter_t=300)
+    tables["manure_units"].append(unit("Tas", "store", "Fumier stocké au champ") | {"year": tables["gte"][0]["year"]})
+    return change(tables, "manure_routes", "Engraissement", destination="Tas", phase="solid")
 
 
 def made_up(**more):

@@ -7,8 +7,8 @@ from pytest import approx
 from _glane.contracts.pig import FACTOR_TABLES
 from _glane.contracts.pig.gte import STANDARD
 from _glane.factors import load
-from tests.pig.farms import by_gte, change, compute, keeping, last, made_up, transform, year
-from tests.pig_air.farms import LITTER, route, unit
+from tests.pig.farms import by_gte, change, compute, keeping, last, made_up, straw, transform, year
+from tests.pig_air.farms import route, unit
 
 SHIPPED, _ = load("pig", FACTOR_TABLES)
 INGREDIENTS = SHIPPED.table("pig_ingredients").rows_by_key("ingredient", named=True, unique=True)
@@ -66,12 +66,6 @@ def digesting(digester, technique="Méthanisation"):
     tables["manure_units"] += [unit("Cuve", "store", "Fosse couverte"), unit("Tas", "store", "Fumière couverte")]
     tables["manure_routes"] += [route("Fosse", "Cuve"), route("Fosse", "Tas", phase="solid")]
     return tables
-
-
-def straw(stage="end"):
-    tables = change(year(stage), "buildings", "Engraissement", **LITTER, litter_t=300)
-    tables["manure_units"].append(unit("Tas", "store", "Fumier stocké au champ") | {"year": tables["gte"][0]["year"]})
-    return change(tables, "manure_routes", "Engraissement", destination="Tas", phase="solid")
 
 
 def separating():

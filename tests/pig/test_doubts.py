@@ -5,7 +5,7 @@ from pytest import approx
 
 from _glane.flows.examples.pig_herd import TWICE_A_WEEK, Herd
 from tests.harness import TONNES_ONLY
-from tests.pig.farms import TYPICAL_KG, by_gte, change, compute, diagnostic, farm, nitrogen, year
+from tests.pig.farms import TYPICAL_KG, by_gte, change, compute, diagnostic, farm, made_up, nitrogen, straw, year
 from tests.pig_air.farms import COVERED, messages, route, unit
 
 START, END = diagnostic("start", 2020), diagnostic("end", 2025, 0.9)
@@ -302,6 +302,16 @@ def test_a_blend_that_lacks_a_factor_does_not_lose_the_rebate():
     assert (done.farm("engine")["status"], done.errors(farm_id="engine")) == ("rejected", {"missing_factor"})
     # The 25 t of housing go whole, and the 50 of feed stay.
     assert done.farm("geep")["certifiable_tco2e"] == approx(50)
+
+
+def test_a_rebate_for_a_practice_is_told_too():
+    careful = {"practices": [{"unit": "Engraissement", "practice": "Maintenance soignée"}]}
+    own = [row | {"practice_n2o_factor": 0.5} for row in made_up()["pig_practices"]]
+    farms = {"A": by_gte(change(straw(), "gte", electricity_kwh=150_000) | careful, straw("start"))}
+    done = compute(farms, factors={"pig_practices": own}, **TONNES_ONLY)
+    taken = done.table("rebates", rebate="unlisted_change")["tco2e"].item()
+    told = done.table("findings", code="change_without_lever")["message"].item()
+    assert "practice" in told and f" {taken:.1f} tCO2e" in told
 
 
 def test_frequent_removal_earns_for_the_share_that_is_digested(done):

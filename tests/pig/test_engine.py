@@ -6,8 +6,8 @@ from pytest import approx
 from _glane.contracts.pig.gte import GTE
 from _glane.contracts.pig.project import POSTS
 from _glane.flows.examples.pig_herd import TWICE_A_WEEK, Herd
-from tests.pig.farms import TYPICAL_KG, by_gte, change, compute, diagnostic, last, year
-from tests.pig_air.farms import LITTER, messages, route, unit
+from tests.pig.farms import TYPICAL_KG, by_gte, change, compute, diagnostic, last, straw, year
+from tests.pig_air.farms import messages
 
 
 def treated(technique, **columns):
@@ -40,12 +40,6 @@ def outdoor_sows():
         without("manure_routes", "Truies"), "buildings", "Truies", floor="Plein air", manure_removal="Plein air"
     )
     return change(tables, "gte", mean_temperature_c=11)
-
-
-def straw():
-    tables = change(year(), "buildings", "Engraissement", **LITTER, litter_t=300)
-    tables["manure_units"].append(unit("Tas", "store", "Fumier stocké au champ"))
-    return change(tables, "manure_routes", "Engraissement", **route("Engraissement", "Tas", phase="solid"))
 
 
 def with_geep(tables, **posts):

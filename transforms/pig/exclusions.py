@@ -3,7 +3,7 @@
 import polars as pl
 from polars import Expr, col
 
-from _glane.contracts.findings import error, warning
+from _glane.contracts.findings import error, gather, warning
 from _glane.contracts.pig.project import POST_FR, POSTS
 from _glane.contracts.trail import Quantity, Rebate, rows
 from _glane.transforms.calculation import Calculation
@@ -83,13 +83,24 @@ DROPPED_REBATE = Rebate(
     "IX.6",
     (rows("farms", "renewal", "renewal_adjusted"), rows("levers", "lever", "renewed")),
 )
+_TAKEN = (
+    "Such changes save {taken_tco2e:.1f} tCO2e in all, which a rebate takes back (VIII.1). If nothing changed, correct "
+    "either year."
+)
+_TAKEN_FR = (
+    "Les changements de ce type évitent en tout {taken_tco2e:.1f} t éq. CO2, qu’un rabais retire (VIII.1). Si rien n’a "
+    "changé, corrigez l’une des deux années."
+)
 NOT_A_LEVER = warning(
     "change_without_lever",
-    "Going from {before} to {after} is no lever of table 4{unless}. Such changes save {taken_tco2e:.1f} tCO2e in all, "
-    "which a rebate takes back (VIII.1). If nothing changed, correct either year.",
-    "Le passage de « {before} » à « {after} » n’est pas un levier du tableau 4{unless_fr}. Les changements de ce type "
-    "évitent en tout {taken_tco2e:.1f} t éq. CO2, qu’un rabais retire (VIII.1). Si rien n’a changé, corrigez l’une des "
-    "deux années.",
+    "Going from {before} to {after} is no lever of table 4{unless}. " + _TAKEN,
+    "Le passage de « {before} » à « {after} » n’est pas un levier du tableau 4{unless_fr}. " + _TAKEN_FR,
+)
+OTHER_CHANGE = warning(
+    "change_without_lever",
+    "A litter or composting practice, or the way on from a treatment, changes. That is no lever of table 4. " + _TAKEN,
+    "Une pratique de litière ou de compostage, ou la suite d’un traitement, change. Ce n’est pas un levier du "
+    "tableau 4. " + _TAKEN_FR,
 )
 NOT_TRACED = error(
     "missing_factor",
@@ -176,8 +187,7 @@ def on_unlisted(tables: Calculation, blends: Blends | None) -> list[pl.DataFrame
 
     rooms = {part: blends.rooms.filter(col(part) == UNLISTED_HOUSING) for part in OPTIONS}
     frequent = col("removal_days").is_not_null()
-    return [
-        NOT_TRACED.at(untraced),
+    named = [
         *(told(rooms["floor_part"], name) for name in ("floor", "yard", "air_treatment")),
         told(rooms["removal_part"].filter(frequent), "manure_removal", sooner=True),
         told(rooms["removal_part"].filter(~frequent, col("floor") == at_start("floor")), "manure_removal"),
@@ -185,6 +195,8 @@ def on_unlisted(tables: Calculation, blends: Blends | None) -> list[pl.DataFrame
         told(rooms["ambience_part"], "ambience"),
         told(blends.outlets.filter(part=STORAGE), "technique"),
     ]
+    others = blends.years.join(taken, on="farm_id").join(gather(named), on="farm_id", how="anti")
+    return [NOT_TRACED.at(untraced), *named, OTHER_CHANGE.at(others)]
 
 
 def dropped_levers(levers: pl.DataFrame, farms: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:

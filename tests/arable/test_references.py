@@ -28,6 +28,13 @@ def test_the_farms_own_records_of_those_years_are_set_aside_with_a_warning():
     assert "regional_reference" in project.found(OWN_RECORDS)[1] - project.found(SEMI)[1]
 
 
+GENERIC_WITH_RECORDS = project(generic().crop(REFERENCE).mineral(REFERENCE, 900))
+
+
+def test_those_of_a_generic_reference_are_not_said_to_lie_outside_it():
+    assert project.found(GENERIC_WITH_RECORDS)[1] - project.found(GENERIC)[1] == {"regional_reference"}
+
+
 def test_a_generic_reference_takes_the_regions_crops_in_proportion():
     assert of("system_emissions", GENERIC, "mineral_n_kg", year=2019) == pytest.approx(75 * 200 + 25 * 100)
     assert of("fuel_references", GENERIC, "reference_tco2e_ha") == pytest.approx(110 * 3.25 / 1000)

@@ -104,13 +104,15 @@ def on_parcels(rows: pl.DataFrame, main: pl.DataFrame, typed: pl.DataFrame, farm
     stray = rows.filter(pl.col("period").is_null())
     stray = with_flag(stray, semi_join(typed, stray, PARCEL_YEAR).filter(IS_MAIN), PARCEL_YEAR, "set_aside")
     stray, year = left_join(stray, years, "farm_id"), pl.col("year")
-    own_reference = (pl.col("reference") == "specific") & year.is_between("reference_start", "reference_end")
-    lost = ~pl.col("set_aside") & (own_reference | year.is_between("first_year", "open_year"))
+    in_reference, own = year.is_between("reference_start", "reference_end"), pl.col("reference") == "specific"
+    lost = ~pl.col("set_aside") & ((in_reference & own) | year.is_between("first_year", "open_year"))
+    replaced = (in_reference & ~own).fill_null(False)
 
     kept = rows.filter(~pl.col("regional"))
     return kept.with_columns(whole_parcel=pl.col("area_ha").is_null(), area_ha=pl.coalesce("area_ha", "main_ha")), [
         NO_CROP.at(stray.filter(lost), "parcel_id"),
-        OUTSIDE_PERIOD.at(stray.filter(~lost), "year"),
+        OUTSIDE_PERIOD.at(stray.filter(~lost, ~replaced), "year"),
+        periods.REGIONAL_INSTEAD.at(stray.filter(~lost, replaced), "year"),
         periods.REGIONAL_INSTEAD.at(rows.filter("regional"), "year"),
         BEYOND_PARCEL.at(kept.filter(pl.col("area_ha") > pl.col("main_ha") * AREA_MARGIN), "area_ha"),
     ]

@@ -54,6 +54,20 @@ _SAME_WORD = {
     **dict.fromkeys(("seche", "sechee", "deshydrate", "deshydratee"), "sec"),
     **dict.fromkeys(("composte", "compostee"), "compost"),
     **{"chaulee": "chaule", "diluee": "dilue", "granulee": "granule", "porcin": "porc", "chevaux": "cheval"},
+    "fraiche": "humide",
+}
+# The kind of animal that a word names.
+_KINDS = {
+    word: kind
+    for kind, words in {
+        "bovin": ("vache", "veau", "veaux", "genisse", "taurillon", "boeuf", "broutard"),
+        "porc": ("truie", "porcelet", "cochon"),
+        "volaille": ("poule", "poulet", "poulette", "pondeuse", "dinde", "pintade", "caille", "oie", "avicole"),
+        "ovin": ("mouton", "brebi", "agneau", "agneaux"),
+        "caprin": ("chevre",),
+        "cheval": ("equin",),
+    }.items()
+    for word in words
 }
 _LINKS = {"de", "d", "du", "et", "en", "a", "la", "le", ""}
 
@@ -156,7 +170,8 @@ class MineralNames:
 
 def _words(name: str) -> frozenset[str]:
     singular = (word.removesuffix("s") for word in fold(name).split("_"))
-    return frozenset(_SAME_WORD.get(word, word) for word in singular) - _LINKS
+    words = frozenset(_SAME_WORD.get(word, word) for word in singular) - _LINKS
+    return words | {_KINDS[word] for word in words if word in _KINDS}
 
 
 class OrganicNames:

@@ -42,9 +42,21 @@ def stopped(farm_id):
     return rows
 
 
+def diluted(farm_id):
+    """A supplier who declares nothing takes the food waste from 27 % to 16 %."""
+    rows = piped(farm_id, waste={2021: 3000})
+    rows["deliveries"].append(rows["deliveries"][0] | {"supplier_id": "X", "tonnes": 8000})
+    return rows
+
+
 # The plant, its only doubt, and the gross that putting it back takes.
 SLIPS = {
     "register": (one_year(trip={"tonnes": 1500}), "manure_above_register", BASELINE / 4),
+    "register_in_part": (
+        one_year(manure=HERD, trip={"tonnes": 1500}, start="2021-01-02"),
+        "manure_above_register",
+        BASELINE * (364 / 365 - 6000 / 8000),
+    ),
     # 15 February to 15 August is 182 days.
     "stopped": (stopped, "thin_register", BASELINE * (1 - 182 / 365)),
     "herd": (
@@ -95,6 +107,7 @@ SOUND = {
     "solid_manure": one_year(manure={"volatile_solids_pct": 16, "animal": "other_cattle"}, trip={"material": "fumier"}),
     "grounds": one_year(manure={"mcf_pct": 20, "mcf_grounds": "Lisier sans croûte, 12 °C"}),
     "under_register": one_year(trip={"tonnes": 3000}),
+    "half_a_year": one_year(manure=HERD, start="2021-07-01"),
 }
 
 
@@ -108,6 +121,7 @@ def result():
         piped("digestate", year={"digestate_option": 2, "digestate_t": 400}),
         piped("no_waste", (2021, 2022), waste={2021: 3000}),
         piped("swollen", waste={2021: 3000}, trip={"tonnes": 4000}),
+        diluted("diluted"),
         piped("twice", manure={"manure_t": 20000, "head": 1000, "volatile_solids_kg_per_head_year": 500}),
         factors={"biogas_animals": [{"animal": "made_up", "b0_m3_per_kg": 0.6, "source": "Made up"}]},
         calendar=False,
@@ -146,6 +160,7 @@ def test_a_sound_plant_has_no_doubt(result, name):
         ("digestate", "little_digestate"),
         ("no_waste", "thin_co_substrate"),
         ("swollen", "thin_co_substrate"),
+        ("diluted", "thin_co_substrate"),
     ],
 )
 def test_a_doubt_that_takes_the_whole_gain(result, name, code):

@@ -195,7 +195,8 @@ def supplier_rows(tables: Frames, factors: Factors) -> pl.DataFrame:
 
 def supplier_checks(factors: Factors) -> list[Check]:
     """A quantity that ends in `_frac` is the share of the row's baseline that is kept."""
-    declared, register, mcf = pl.col("declared_t"), pl.col("register_t"), pl.col("mcf_pct")
+    # Both inside the period, which may be part of a year.
+    declared, register, mcf = pl.col("declared_t") * pl.col("inside_frac"), pl.col("inside_t"), pl.col("mcf_pct")
     apart, standard = factors["doubt_agreement_ratio"], pl.lit(factors["default_mcf_pct"])
     most_solids = (
         pl.when("slurry")
@@ -210,11 +211,10 @@ def supplier_checks(factors: Factors) -> list[Check]:
     potential = pl.col("b0_m3_per_kg") / factors["doubt_b0_m3_per_kg"]
     likely_days = _likely_storage_days(factors)
     return [
-        # In part of a year, the method's own share already holds a supplier to the register.
         Check(
             ABOVE_REGISTER,
             "mass_frac",
-            ~pl.col("partial") & (declared - register > declared * factors["doubt_register_frac"]),
+            declared - register > declared * factors["doubt_register_frac"],
             register / declared,
         ),
         Check(
@@ -258,7 +258,7 @@ def plant_rows(tables: Frames, factors: Factors) -> pl.DataFrame:
     manure = tables["supplier_emissions"].group_by(YEAR_KEY).agg(potential_ch4_t=potential.sum())
     declared = pl.col("declared_t")
     excess = pl.col("register_t") - declared
-    surplus = tables["reconciliation"].filter(declared > 0, excess > declared * factors["doubt_register_frac"])
+    surplus = tables["reconciliation"].filter(excess > declared * factors["doubt_register_frac"])
     surplus = surplus.group_by(YEAR_KEY).agg(surplus_t=(excess * pl.col("inside_t") / pl.col("register_t")).sum())
     register = tables["register_years"].select(*YEAR_KEY, "inside_t", "foreign_t", "non_agricultural_frac")
     return (

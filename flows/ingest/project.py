@@ -220,7 +220,8 @@ def _with_pacage(farms: pl.DataFrame) -> pl.DataFrame:
 
 
 def _on_counted_rows(findings: pl.DataFrame, excused: pl.DataFrame, members: pl.Series) -> pl.DataFrame:
-    """Faults on unlisted or replaced rows do not matter, unless the row is ragged: its farm is then unsure."""
+    """Faults on unlisted or replaced rows do not matter, but for those that leave the row's farm unsure."""
     aside = pl.struct(PLACE).is_in(excused.select(pl.struct(PLACE)).to_series().implode())
-    counted = findings.filter(~aside | (pl.col("code") == "ragged_row"))
+    code, on_farm = pl.col("code"), pl.col("field") == "farm_id"
+    counted = findings.filter(~aside | (code == "ragged_row") | ((code == "rounded_identifier") & on_farm))
     return counted.with_columns(farm_id=pl.when(pl.col("farm_id").is_in(members.implode())).then("farm_id"))

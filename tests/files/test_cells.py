@@ -202,6 +202,13 @@ def test_codes_of_a_fixed_form_get_their_zeros_and_rounded_ones_are_errors():
     assert read.errors("code", "field") == [("rounded_identifier", "siret")]
 
 
+@pytest.mark.parametrize("rule", ["", '[[projects.files]]\npath = "milk*"\nnon_members = true'])
+def test_a_rounded_farm_id_is_told_even_among_non_members(rule):
+    milk = "farm_id;month;cows;milk_kg_per_cow_day\n1,23457E+13;2021-01;70;26\n"
+    read = Read({"farms": "farm_id,reference\n12345678901234,generic\n", "milk_production": milk}, rules=rule)
+    assert ("rounded_identifier", "farm_id") in read.errors("code", "field")
+
+
 def test_a_siret_that_fails_its_check_is_a_warning_and_gets_no_zeros():
     """Luhn's sum is 50 for the first and 46 for the second. The digits of La Poste's sum to 20, then 21."""
     sirets = ["05678901200038", "05678901200034", "5678901200034", "35600000000015", "35600000000016", "567890120"]

@@ -64,6 +64,16 @@ PLANS = {
         {"size": 1},
     ),
 }
+MUSTARD, PHACELIA = ({"new_crop": each, "yield_t_ha": 2} for each in ("Moutarde blanche", "Phacélie"))
+SOLUTION = "Solution azotée"
+# Two rows of one lever, which bring in different things.
+PAIRS = {
+    "halves": (maize(), "covers", [MUSTARD | {"size": 50}, PHACELIA | {"size": 50}]),
+    "too_much": (maize(), "covers", [MUSTARD | {"size": 70}, PHACELIA | {"size": 70}]),
+    "half_bare": (maize().cover(REFERENCE, area_ha=50), "covers", [MUSTARD | {"size": 40}, PHACELIA | {"size": 20}]),
+    "solution": (PLANS["form"][0], "nitrogen_form", [{"size": 100, "product": SOLUTION}]),
+    "forms": (PLANS["form"][0], "nitrogen_form", [{"size": 50, "product": each} for each in (NITRATE, SOLUTION)]),
+}
 UREA = {"product": "Urée 46", "n_frac": 0.46, "p2o5_frac": 0, "k2o_frac": 0, "urea_frac": 1, "volatilised_frac": 0.166}
 UPSTREAM = {"kgco2e_per_kg_n": 4.54, "kgco2e_per_kg_p2o5": 0, "kgco2e_per_kg_k2o": 0}
 
@@ -71,8 +81,10 @@ UPSTREAM = {"kgco2e_per_kg_n": 4.54, "kgco2e_per_kg_p2o5": 0, "kgco2e_per_kg_k2o
 @pytest.fixture(scope="module")
 def done():
     plan = [{"farm_id": name, "lever": lever, **cells} for name, (_, lever, cells) in PLANS.items()]
+    plan += [{"farm_id": name, "lever": lever, **cells} for name, (_, lever, rows) in PAIRS.items() for cells in rows]
+    farms = tables({name: each[0] for name, each in (PLANS | PAIRS).items()})
     factors = {"mineral_fertilisers": made_up(UREA | UPSTREAM | {"buried_volatilised_frac": 0.066})}
-    return Forecast("arable", tables({name: each[0] for name, each in PLANS.items()}), plan, SETTINGS, factors)
+    return Forecast("arable", farms, plan, SETTINGS, factors)
 
 
 def per_hectare(done, farm, term, hectare_years=HECTARE_YEARS):
@@ -147,6 +159,16 @@ def test_lucerne_saves_nitrogen_near_the_1990_kg_of_table_1(done):
 def test_new_covers_store_near_the_639_kg_of_table_3_before_spring_crops_only(done):
     assert 639 / 2 < per_hectare(done, "covers", "soil_carbon") < 639 * 2
     assert done.terms("winter") == {}
+
+
+@pytest.mark.parametrize(("farm", "expected"), [("halves", 500), ("too_much", 500), ("half_bare", 0.6 * 250)])
+def test_the_shares_of_two_covers_add_up_as_far_as_land_is_bare(done, farm, expected):
+    assert done.parts(farm, "treated_ha_years")["covers"] == pytest.approx(expected)
+
+
+def test_the_shares_of_two_forms_of_nitrogen_add_up(done):
+    nitrate, solution, halves = (done.terms(each)["fertilisation"] for each in ("form", "solution", "forms"))
+    assert halves == pytest.approx((nitrate + solution) / 2)
 
 
 def test_doubling_a_covers_biomass_stores_as_much_as_sowing_it(done):

@@ -82,12 +82,18 @@ def residues(draft: Frames, plan: pl.DataFrame, _factors: Factors) -> Change:
 
 
 def covers(draft: Frames, plan: pl.DataFrame, factors: Factors) -> Change:
-    """On land that is bare before a spring crop, or before the crop that the plan names."""
+    """On land that is bare before a spring crop, or before the crop that the plan names.
+
+    Each species takes its share of what was bare before any other, as far as some is left.
+    """
+    crops = draft["crops"] if "new_cover" in draft["crops"] else draft["crops"].with_columns(new_cover=False)
     parcels = left_join(chosen(draft, plan), species.profiles(factors).select("crop", "spring_sown"), "crop")
-    covered = draft["crops"].filter(~IS_MAIN).group_by(PARCEL_YEAR).agg(covered_ha=_AREA.sum())
+    covered = crops.filter(~IS_MAIN).group_by(PARCEL_YEAR)
+    covered = covered.agg(covered_ha=_AREA.sum(), sown_ha=_AREA.filter("new_cover").sum())
     parcels = left_join(parcels.filter(pl.col("spring_sown") | pl.col("plan_crop").is_not_null()), covered, PARCEL_YEAR)
     bare = _AREA - pl.col("covered_ha").fill_null(0)
-    parcels = parcels.filter(bare > _AREA * 1e-9).with_columns(treated_ha=bare * _SHARE)
+    wanted = (bare + pl.col("sown_ha").fill_null(0)) * _SHARE
+    parcels = parcels.filter(bare > _AREA * 1e-9).with_columns(treated_ha=pl.min_horizontal(wanted, bare))
     sown = parcels.select(
         *(*SYSTEM_YEAR, "parcel_id"),
         role=pl.lit("cover"),
@@ -95,8 +101,9 @@ def covers(draft: Frames, plan: pl.DataFrame, factors: Factors) -> Change:
         area_ha="treated_ha",
         yield_t_ha="plan_yield_t_ha",
         residues_exported=False,
+        new_cover=True,
     )
-    return {"crops": pl.concat([draft["crops"], sown], how="diagonal")}, parcels
+    return {"crops": pl.concat([crops, sown], how="diagonal")}, parcels
 
 
 def organic_product(draft: Frames, plan: pl.DataFrame, _factors: Factors) -> Change:

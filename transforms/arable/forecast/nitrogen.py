@@ -29,11 +29,13 @@ def dose(draft: Frames, plan: pl.DataFrame, _factors: Factors) -> Change:
     return {"mineral": less_nitrogen(with_share(draft["mineral"], parcels), _SHARE).drop("share")}, parcels
 
 
-def _switched(draft: Frames, plan: pl.DataFrame, table: str, which: pl.Expr, **values: pl.Expr) -> Change:
+def _switched(
+    draft: Frames, plan: pl.DataFrame, table: str, which: pl.Expr, share: pl.Expr = _SHARE, **values: pl.Expr
+) -> Change:
     """The share of `which` applications takes these `values`. It reaches the parcels that had any."""
     rows, parcels, dose = draft[table], chosen(draft, plan), _DOSES[table]
     shared = with_share(rows, parcels, "plan_equipment", "plan_incorporation")
-    shared = shared.with_columns(share=pl.when(which).then(_SHARE))
+    shared = shared.with_columns(share=pl.when(which).then(share))
     moved = shared.drop_nulls("share").with_columns(dose * _SHARE).with_columns(**values)
     left = shared.with_columns(dose * (1 - _SHARE.fill_null(0)))
     return {table: pl.concat([left, moved], how="vertical_relaxed").select(rows.columns)}, having(parcels, moved)
@@ -42,7 +44,8 @@ def _switched(draft: Frames, plan: pl.DataFrame, table: str, which: pl.Expr, **v
 def form(draft: Frames, plan: pl.DataFrame, factors: Factors) -> Change:
     """The same nitrogen from another product. Only straight fertilisers that volatilise more are replaced.
 
-    So is the average mix of a regional reference, for its share of urea.
+    So is the average mix of a regional reference, for its share of urea. Each product takes its share of the dose as it
+    was before any other, as far as some is left.
     """
     products = factors.table("mineral_fertilisers")
     new = products.filter(product=plan["product"][0]).row(0, named=True)
@@ -50,11 +53,14 @@ def form(draft: Frames, plan: pl.DataFrame, factors: Factors) -> Change:
         return {}, plan.clear()
     volatile = pl.col("volatilised_frac") > new["volatilised_frac"]
     worse = products.filter(volatile | (pl.col("product") == AVERAGE_NITROGEN))["product"].implode()
+    rows, former = draft["mineral"], pl.col("former_kg_ha")
     return _switched(
-        draft,
+        draft if "former_kg_ha" in rows else {**draft, "mineral": rows.with_columns(former_kg_ha="dose_kg_ha")},
         plan,
         "mineral",
-        HAS_NITROGEN & STRAIGHT & pl.col("product").is_in(worse),
+        HAS_NITROGEN & STRAIGHT & pl.col("product").is_in(worse) & (former > 0),
+        (_SHARE * former / _DOSES["mineral"]).clip(0, 1),
+        former_kg_ha=pl.lit(0.0),
         product=pl.lit(new["product"]),
         dose_kg_ha=NITROGEN_KG_HA / new["n_frac"],
         supplier_product=pl.lit(None, pl.String),

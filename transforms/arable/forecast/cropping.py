@@ -88,8 +88,8 @@ def covers(draft: Frames, plan: pl.DataFrame, factors: Factors) -> Change:
     """
     crops = draft["crops"] if "new_cover" in draft["crops"] else draft["crops"].with_columns(new_cover=False)
     parcels = left_join(chosen(draft, plan), species.profiles(factors).select("crop", "spring_sown"), "crop")
-    covered = crops.filter(~IS_MAIN).group_by(PARCEL_YEAR)
-    covered = covered.agg(covered_ha=_AREA.sum(), sown_ha=_AREA.filter("new_cover").sum())
+    sums = {"covered_ha": _AREA.sum(), "sown_ha": _AREA.filter("new_cover").sum()}
+    covered = crops.filter(~IS_MAIN).group_by(PARCEL_YEAR).agg(**sums)
     parcels = left_join(parcels.filter(pl.col("spring_sown") | pl.col("plan_crop").is_not_null()), covered, PARCEL_YEAR)
     bare = _AREA - pl.col("covered_ha").fill_null(0)
     wanted = (bare + pl.col("sown_ha").fill_null(0)) * _SHARE

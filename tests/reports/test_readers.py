@@ -13,7 +13,7 @@ from _glane.flows.reports.stored import Stored
 from _glane.flows.run import pipeline
 from _glane.transforms import method_names
 from _glane.warehouse.store import Store
-from tests.arable.farms import PROJECT, SETTINGS, steady
+from tests.arable.farms import PROJECT, SETTINGS, steady, tables
 from tests.audit.workspaces import SIRET
 from tests.dairy.herds import herd, together, tonnes
 from tests.harness import put_back_after, results_only, write
@@ -87,8 +87,7 @@ def test_a_reference_at_equal_crops_is_said_to_be_so(tmp_path):
     # Peas without fertiliser replace half of the wheat, which keeps its 500 kg at 33.5 %.
     farm = steady().set("crops", {"year": PROJECT}, area_ha=50)
     farm.crop(PROJECT, "Q", crop="Pois protéagineux", area_ha=50, yield_t_ha=4)
-    rows = {name: [row | {"farm_id": "A"} for row in each] for name, each in farm.tables.items()}
-    pipeline.run(write(tmp_path, "arable", rows, SETTINGS))
+    pipeline.run(write(tmp_path, "arable", tables({"A": farm}), SETTINGS))
     document = farm_document(tmp_path, "A")
     for title, name, expected in (
         ("Comparaison au collectif", "label", (83.75, 83.75)),

@@ -87,7 +87,9 @@ def outcome_summary(stored: Stored) -> list[Block]:
     if (prorated := stored.result("rebates").filter(rebate="audit_gap")).height:
         rate = Column("", "", "percent", 2).show(prorated["rate"][0])
         told += f" L’écart constaté sur l’échantillon, {rate}, s’applique à chaque {noun} non auditée."
-        told += f" Chaque {noun} auditée y compte au plus pour sa demande."
+        # Only where the two sums do not give the rate. In a run of an earlier release they do, since a surplus counted.
+        if round(prorated["rate"][0] - (1 - verified / claimed), 4) > 0:
+            told += f" Chaque {noun} auditée y compte au plus pour sa demande."
     blocks: list[Block] = [
         Figures([(_AFTER, after), (_BEFORE, before), (tonnes("", "Écart"), after - before)]),
         Text(told),

@@ -17,6 +17,7 @@ from tests.arable.farms import PROJECT, SETTINGS, steady, tables
 from tests.audit.workspaces import SIRET
 from tests.dairy.herds import herd, together, tonnes
 from tests.harness import put_back_after, results_only, write
+from tests.pig import farms as pig
 from tests.reports.examples import example
 from tests.reports.reading import first_page, in_french, records, sheets, squeezed
 
@@ -97,6 +98,17 @@ def test_a_reference_at_equal_crops_is_said_to_be_so(tmp_path):
         assert (row["reference"], row["project"]) == pytest.approx(expected)
     for each in (document, compose.project_document(stored(tmp_path))):
         assert "ramenée à l’assolement du projet" in text(each)
+
+
+@pytest.mark.parametrize(("verified", "told"), [(50, False), (500, True)])
+def test_a_gap_that_the_audits_sums_do_not_give_is_explained(tmp_path, verified, told):
+    """Each farm claims 50 t."""
+    results = {"A": [{"verified_tco2e": 40}], "B": [{"verified_tco2e": verified}], "C": []}
+    farms = {name: pig.farm(tables={"audit_results": rows}) for name, rows in results.items()}
+    pipeline.run(write(tmp_path, "pig", pig.stacked(farms), pig.SETTINGS))
+    said = text(compose.project_document(stored(tmp_path)))
+    assert "sur l’échantillon, 10,00" in said
+    assert ("au plus pour sa demande" in said) == told
 
 
 def test_sequestration_is_what_its_own_rebates_leave(demo):
